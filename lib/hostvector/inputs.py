@@ -1,0 +1,94 @@
+"""Check the values, starting state and times that a reader gives to a model."""
+
+import math
+from collections.abc import Collection, Mapping
+from typing import Any
+
+import numpy as np
+
+from .errors import ModelError, nearest, quoted, suggestion
+from .system import Array, System
+
+Values = Mapping[str, Any]
+
+
+def number(value: Any, what: str) -> float:
+    """`value` as a finite float. `what` opens the sentence of the error."""
+    try:
+        if isinstance(value, str | bytes | complex | np.complexfloating) or np.ndim(value):
+            raise TypeError
+        result = float(value)
+    except (TypeError, ValueError, OverflowError):
+        raise ModelError(f"{what} must be one number; got {value!r:.80}.") from None
+    if not math.isfinite(result):
+        raise ModelError(f"{what} must be finite; got {result}.")
+    return result
+
+
+def by_name(given: Any, argument: str) -> dict[str, Any]:
+    """A mapping, or something like one, with any symbols among its keys turned into names."""
+    if not hasattr(given, "items"):
+        raise ModelError(f"`{argument}` must map names to values; got {given!r:.80}.")
+    return {str(key): value for key, value in given.items()}
+
+
+def check_parameter_names(system: System, given: Collection[str]) -> None:
+    missing = [name for name in system.parameters if name not in given]
+    unused = [name for name in given if name not in system.parameters]
+    if missing:
+        message = f"No value for {quoted(missing)}."
+        if unused:
+            raise ModelError(f"{message} You gave {quoted(unused)}, which this model does not use.")
+        for name in missing:
+            match = nearest(name, [*system.compartments, *system.where])
+            if match and match[0].lower() == name[0].lower():
+                message += f" If {name!r} is a slip in a rate, did you mean {match!r}?"
+        raise ModelError(message)
+    for name in unused:
+        if name in system.compartments:
+            raise ModelError(f"{name!r} is a class. Its starting value belongs in `initial`.")
+        if name in system.where:
+            raise ModelError(f"{name!r} is defined in `where`, so it takes no value.")
+        raise ModelError(
+            f"The model has no parameter {name!r}. {suggestion(name, system.parameters)}"
+        )
+
+
+def check_class_names(system: System, given: Collection[str]) -> None:
+    for name in given:
+        if name not in system.compartments:
+            hint = suggestion(name, system.compartments)
+            raise ModelError(f"The model has no class {name!r}. {hint}")
+
+
+def parameter_list(system: System, values: Values) -> list[float]:
+    values = by_name(values, "values")
+    check_parameter_names(system, values)
+    return [number(values[name], f"The value of {name!r}") for name in system.parameters]
+
+
+def state_array(system: System, initial: Values) -> Array:
+    initial = by_name(initial, "initial")
+    check_class_names(system, initial)
+    state = []
+    for name in system.compartments:
+        state.append(number(initial.get(name, 0), f"The starting value of {name!r}"))
+        if state[-1] < 0:
+            raise ModelError(f"The starting value of {name!r} is negative: {state[-1]:g}.")
+    return np.array(state)
+
+
+def time_array(times: Any) -> Array:
+    try:
+        if np.asarray(times).dtype.kind not in "iufO":
+            raise TypeError
+        result = np.array(times, dtype=float)
+    except (TypeError, ValueError):
+        raise ModelError(f"`times` must be numbers; got {times!r:.80}.") from None
+    if result.ndim != 1 or not result.size:
+        raise ModelError("`times` must be a list of times, such as np.linspace(0, 100, 101).")
+    if not np.isfinite(result).all():
+        raise ModelError("`times` must be finite.")
+    for i in np.flatnonzero(np.diff(result) <= 0):
+        raise ModelError(f"`times` must increase, but {result[i + 1]:g} follows {result[i]:g}.")
+    return result

@@ -1,0 +1,225 @@
+"""`Model`: a list of flows, and everything that follows from it."""
+
+from collections.abc import Iterable, Mapping
+from concurrent.futures import Executor
+from typing import TYPE_CHECKING, Any
+
+import sympy as sp
+
+from . import equilibria, formulas, reproduction, simulation
+from .errors import ModelError, suggestion
+from .flows import Flow
+from .inputs import Values, by_name, parameter_list, state_array
+from .parsing import check_name, parse
+from .printing import as_text, latex
+from .system import Array, System, resolve, signed_rates
+from .terms import recover_flows
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class Model:
+    """A compartment model, written once as a list of flows. It cannot be changed.
+
+    `infected` lists every class that carries the infection, incubating ones included.
+    `where` names expressions that the rates, and other such expressions, may use.
+    """
+
+    __slots__ = ("_system",)
+    _system: System
+
+    def __init__(
+        self, flows: Iterable[Flow], infected: Iterable[str], where: Mapping[str, str] | None = None
+    ) -> None:
+        system = System(_flows(flows), _names(infected), _texts(where or {}, "where"))
+        object.__setattr__(self, "_system", system)
+
+    @classmethod
+    def from_equations(
+        cls,
+        equations: Mapping[str, str],
+        new_infections: Mapping[str, str],
+        infected: Iterable[str],
+        where: Mapping[str, str] | None = None,
+    ) -> "Model":
+        """A model copied from a paper, with each class's right-hand side as text.
+
+        `new_infections` maps a class to the part of its right-hand side that is new infection.
+        """
+        equations, where = _texts(equations, "equations"), _texts(where or {}, "where")
+        new_infections = _texts(new_infections, "new_infections")
+        written = {check_name(name, "a class"): [(1, text)] for name, text in equations.items()}
+        rhs = {name: parse(text) for name, text in equations.items()}
+        for name in new_infections:
+            if name not in equations:
+                raise ModelError(
+                    f"`new_infections` lists {name!r}, but `equations` has no such class. "
+                    + suggestion(name, equations)
+                )
+        new = {name: parse(text) for name, text in new_infections.items()}
+        states = [sp.Symbol(name) for name in equations]
+        sums = [sp.Symbol(name) for name, value in resolve(where).items() if value.has(*states)]
+        flows = recover_flows(rhs, new, states + sums)
+        return _restore(flows, _names(infected), where, written)
+
+    def with_flows(self, *flows: Flow) -> "Model":
+        """A new model with more flows."""
+        system, more = self._system, _flows(flows)
+        written = {name: list(texts) for name, texts in system.written.items()}
+        for name, texts in signed_rates(more if written else ()).items():
+            written.setdefault(name, []).extend(texts)
+        return _restore([*system.flows, *more], system.infected, system.where, written)
+
+    @property
+    def flows(self) -> tuple[Flow, ...]:
+        return self._system.flows
+
+    @property
+    def infected(self) -> tuple[str, ...]:
+        return self._system.infected
+
+    @property
+    def where(self) -> dict[str, str]:
+        return dict(self._system.where)
+
+    @property
+    def compartments(self) -> tuple[str, ...]:
+        """The names of the classes, in the order in which they first appear."""
+        return self._system.compartments
+
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        """The names that need a value, in alphabetical order."""
+        return self._system.parameters
+
+    @property
+    def equations(self) -> dict[str, sp.Expr]:
+        """Each class's right-hand side in plain symbols, with `where` written out."""
+        return dict(zip(self.compartments, self._system.rhs, strict=True))
+
+    @property
+    def jacobian(self) -> sp.ImmutableMatrix:
+        """The Jacobian matrix, with rows and columns in the order of `compartments`."""
+        return self._system.jacobian
+
+    def next_generation(self) -> formulas.NextGeneration:
+        """The matrices (F, V) at the disease-free point, in symbols."""
+        return formulas.next_generation(self._system)
+
+    def r0_formula(self) -> sp.Expr:
+        """R0 as one expression.
+
+        The total of a closed population appears under its name in `where`, or else as
+        `S_total`, after its first class.
+        """
+        return formulas.r0_formula(self._system)
+
+    def r0(self, values: Values, initial: Values | None = None) -> float:
+        """The spectral radius of F V⁻¹. `initial` gives the total of a closed population."""
+        return reproduction.r0(self._system, *self._numbers(values, initial))
+
+    def elasticities(self, values: Values, initial: Values | None = None) -> dict[str, float]:
+        """(p/R0)·dR0/dp for each parameter p, the disease-free point moving with p."""
+        return reproduction.elasticities(self._system, *self._numbers(values, initial))
+
+    def threshold(self, name: str, values: Values, initial: Values | None = None) -> float:
+        """The value of one parameter at which R0 = 1; of several, the nearest to its own."""
+        values = by_name(values, "values")
+        if str(name) in self.parameters:
+            values.setdefault(str(name), 1.0)
+        return reproduction.threshold(self._system, str(name), *self._numbers(values, initial))
+
+    def equilibria(
+        self, values: Values, initial: Values | None = None
+    ) -> list[equilibria.Equilibrium]:
+        """Every non-negative equilibrium: the disease-free first, then by number infected."""
+        return equilibria.equilibria(self._system, *self._numbers(values, initial))
+
+    def simulate(self, values: Values, initial: Values, times: Any) -> simulation.Run:
+        """Solve from `initial` at `times[0]`. A class left out starts at 0.
+
+        A value may be a `Schedule`.
+        """
+        return simulation.simulate(self._system, values, initial, times)
+
+    def sweep(
+        self, values: Values, initial: Values, times: Any, executor: Executor | None = None
+    ) -> simulation.Run:
+        """`simulate` for many sets at once: values may be 1-D arrays of one length.
+
+        Each curve has the shape (sets, times).
+        """
+        from .sweep import sweep
+
+        return sweep(self, values, initial, times, executor)
+
+    def diagram(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the flows, one row for each population."""
+        from .diagram import draw
+
+        return draw(self._system, ax)
+
+    def _numbers(self, values: Values, initial: Values | None) -> tuple[list[float], Array | None]:
+        p = parameter_list(self._system, values)
+        return p, None if initial is None else state_array(self._system, initial)
+
+    def _definition(self) -> tuple[Any, ...]:
+        system = self._system
+        return system.flows, system.infected, system.where, system.written
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _restore, self._definition()
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Model) and self._definition() == other._definition()
+
+    def __hash__(self) -> int:
+        return hash((self.flows, self.infected))
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise AttributeError("A Model cannot be changed. `with_flows` makes a new one.")
+
+    def __repr__(self) -> str:
+        return f"<Model of {', '.join(self.compartments)}, with {len(self.flows)} flows>"
+
+    def _repr_latex_(self) -> str:
+        lines = [
+            rf"\frac{{d{latex(name)}}}{{dt}} &= {_gains_first(rhs)}"
+            for name, rhs in zip(self.compartments, self._system.right_hand_sides({}), strict=True)
+        ]
+        lines += [f"{latex(name)} &= {latex(parse(text))}" for name, text in self.where.items()]
+        return r"$$\begin{aligned}" + r" \\[4pt] ".join(lines) + r"\end{aligned}$$"
+
+
+def _gains_first(rhs: sp.Expr) -> str:
+    terms = sorted(rhs.as_ordered_terms(), key=lambda term: term.could_extract_minus_sign())
+    return " + ".join(map(latex, terms)).replace("+ -", "-")
+
+
+def _restore(*definition: Any) -> Model:
+    model = object.__new__(Model)
+    object.__setattr__(model, "_system", System(*definition))
+    return model
+
+
+def _flows(flows: Any) -> list[Flow]:
+    items = list(flows) if isinstance(flows, Iterable) else [flows]
+    for item in items:
+        if not isinstance(item, Flow):
+            raise ModelError(f"{item!r:.80} is no flow. Write Flow(source, target, rate).")
+    return items
+
+
+def _names(infected: Any) -> list[str]:
+    if isinstance(infected, str) or not isinstance(infected, Iterable):
+        raise ModelError(f"`infected` must be a list of classes, such as [{infected!r}].")
+    return sorted(infected) if isinstance(infected, set | frozenset) else list(infected)
+
+
+def _texts(given: Any, argument: str) -> dict[str, str]:
+    """SymPy expressions and numbers pass for text, so that one model's equations make another."""
+    return {
+        name: as_text(value) if isinstance(value, sp.Expr | int | float) else value
+        for name, value in by_name(given, argument).items()
+    }

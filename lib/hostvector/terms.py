@@ -1,0 +1,81 @@
+"""Split right-hand sides into signed terms, and pair those terms up into flows."""
+
+from collections.abc import Callable, Collection, Mapping
+from itertools import product
+from math import prod
+
+import sympy as sp
+
+from .flows import Flow, Infection
+from .printing import as_text
+
+MAX_TERMS = 200
+
+
+def split(expression: sp.Expr, opens: Callable[[sp.Expr], bool] = lambda _: True) -> list[sp.Expr]:
+    """Terms that add up to `expression`, with the brackets that `opens` accepts multiplied out.
+
+    Unlike `sympy.expand`, this leaves denominators, powers and functions alone.
+    """
+    if expression.is_Add:
+        return [term for argument in expression.args for term in split(argument, opens)]
+    if expression.is_Mul:
+        factors = [split(f, opens) if f.is_Add and opens(f) else [f] for f in expression.args]
+        if prod(map(len, factors)) <= MAX_TERMS:
+            return [sp.Mul(*choice) for choice in product(*factors)]
+    return [] if expression == 0 else [expression]
+
+
+def recover_flows(
+    equations: Mapping[str, sp.Expr],
+    new_infections: Mapping[str, sp.Expr],
+    classes: Collection[sp.Symbol],
+) -> list[Flow]:
+    """Flows that add up to the equations: what one class loses and another gains is one flow.
+
+    `classes` holds every symbol that varies with the state.
+    """
+    left = {name: sp.Add(*split(rhs)) for name, rhs in equations.items()}
+    for name, rate in new_infections.items():
+        left[name] -= sp.Add(*split(rate))
+
+    def losing(term: sp.Expr, gainer: str, alike: bool = False) -> str | None:
+        def key(t: sp.Expr) -> sp.Expr:
+            return t.as_independent(*classes, as_Add=False)[1] if alike else t
+
+        for name, rhs in left.items():
+            losses = (-t for t in split(rhs) if t.could_extract_minus_sign())
+            if name != gainer and any(key(t) == key(term) for t in losses):
+                return name
+        return None
+
+    flows: list[Flow] = []
+    for name, rate in new_infections.items():
+        for term in _infection_terms(rate):
+            first = max(split(term), key=lambda t: not t.could_extract_minus_sign())
+            source = losing(first, name) or losing(first, name, alike=True)
+            if source is not None and term.has(sp.Symbol(source)):
+                left[source] += sp.Add(*split(term))
+            else:
+                source = None
+            flows.append(Infection(source, name, as_text(term)))
+    for name in left:
+        for term in split(left[name]):
+            if not term.could_extract_minus_sign() and (source := losing(term, name)):
+                left[source] += term
+                left[name] -= term
+                flows.append(Flow(source, name, as_text(term)))
+    for name, rhs in left.items():
+        gains = [term for term in split(rhs) if not term.could_extract_minus_sign()]
+        losses = [-term for term in split(rhs) if term.could_extract_minus_sign()]
+        if gains:
+            flows.append(Flow(None, name, as_text(sp.factor_terms(sp.Add(*gains)))))
+        if losses:
+            flows.append(Flow(name, None, as_text(sp.factor_terms(sp.Add(*losses)))))
+    return flows
+
+
+def _infection_terms(rate: sp.Expr) -> list[sp.Expr]:
+    """Routes of infection that are added up may have different sources, so keep them apart."""
+    terms = split(rate, lambda bracket: not any(t.could_extract_minus_sign() for t in bracket.args))
+    return [rate] if any(term.could_extract_minus_sign() for term in terms) else terms
