@@ -1,0 +1,37 @@
+format: jb-book
+root: book/index
+parts:
+  - caption: Methods
+    chapters:
+      - file: notebooks/compartments
+      - file: notebooks/reproduction_number
+      - file: notebooks/stability
+      - file: notebooks/trusting_simulation
+  - caption: The papers
+    chapters:
+      - file: notebooks/dengue_fogging
+      - file: notebooks/yellow_fever
+      - file: notebooks/zika
+      - file: notebooks/dengue_double_infection
+      - file: notebooks/west_nile
+      - file: book/scorecard
+  - caption: Beyond the papers
+    chapters:
+      - file: notebooks/side_by_side
+      - file: notebooks/campaigns
+      - file: notebooks/bifurcations
+  - caption: Closing
+    chapters:
+      - file: notebooks/your_own_model
+  - caption: Appendices
+    chapters:
+      - file: book/teaching
+      - file: book/notation
+      - file: book/references
+  - caption: Manual
+    chapters:
+      - file: book/manual/library
+      - file: book/manual/explorer
+      - file: book/manual/sweeps
+      - file: book/manual/building
+      - file: book/manual/performance

@@ -1,0 +1,54 @@
+// Starts the widgets of a page from the site's own copies of their scripts.
+(() => {
+  "use strict";
+  const vendor = new URL("vendor/", document.currentScript.src).href;
+  const manager = `${vendor}html-manager/dist/`;
+
+  function load(address) {
+    const script = document.createElement("script");
+    script.src = address;
+    script.async = false; // fetched side by side, run in order
+    document.head.append(script);
+    return script;
+  }
+
+  function configure() {
+    window.__jupyter_widgets_assets_path__ = manager;
+    window.requirejs.config({
+      waitSeconds: 0, // a slow connection is no error
+      // The bundle defines its modules itself, but looks for its fonts beside these paths.
+      paths: {
+        anywidget: `${vendor}anywidget/index`,
+        "@jupyter-widgets/base": `${manager}base`,
+        "@jupyter-widgets/controls": `${manager}controls`,
+        "@jupyter-widgets/html-manager": `${manager}index`,
+        "@jupyter-widgets/html-manager/dist": manager.slice(0, -1),
+      },
+    });
+    // ipywidgets typesets its labels through the interface of MathJax 2.
+    if (window.MathJax) window.MathJax.Hub = { Queue: ([, , label]) => typeset(label) };
+  }
+
+  function typeset(label) {
+    const { startup, typesetPromise } = window.MathJax;
+    if (typesetPromise && /\\[([]/.test(label.textContent)) {
+      startup.promise = startup.promise.then(() => typesetPromise([label]));
+    }
+  }
+
+  function replacePictureWhenReady(place) {
+    const observer = new MutationObserver(() => {
+      if (!place.querySelector("[data-r0]")) return;
+      place.classList.add("hv-ready");
+      observer.disconnect();
+    });
+    observer.observe(place, { subtree: true, childList: true, attributeFilter: ["data-r0"] });
+  }
+
+  // Not sooner: a script of the theme that found RequireJS would register with it and never run.
+  document.addEventListener("DOMContentLoaded", () => {
+    document.querySelectorAll(".hv-live").forEach(replacePictureWhenReady);
+    load(`${vendor}requirejs/require.js`).addEventListener("load", configure);
+    load(`${manager}embed-amd.js`);
+  });
+})();
