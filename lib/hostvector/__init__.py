@@ -15,9 +15,9 @@ if TYPE_CHECKING:
     from .exercises import check, seal
     from .explorer import Slider, explore
     from .flows import Flow, Infection
+    from .injection import scenario
     from .model import Model
     from .routh import routh_hurwitz
-    from .injection import scenario
     from .schedule import Schedule
 
 __version__ = "0.1.0"

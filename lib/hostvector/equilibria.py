@@ -96,8 +96,8 @@ def _patterns(system: System, p: Sequence[float]) -> list[list[int]]:
             present = more
 
     # The recovered drain away unless infection feeds them, so they start no pattern.
-    gains, losses = (_probe(system, p, uninfected) > 1e-40).any(axis=2)
-    seeds = everyone - {i for i in uninfected if losses[i] and not gains[i]}
+    gains, losses = _probe(system, p, uninfected).max(axis=2)
+    seeds = everyone - {i for i in uninfected if losses[i] > 1e-40 > gains[i]}
     patterns: set[frozenset[int]] = set()
     for allowed in (everyone, uninfected):
         queue = [closure(frozenset(), allowed)]

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import sympy as sp
 
 from . import equilibria, formulas, reproduction, simulation
+from .display import aligned, broken
 from .errors import ModelError, suggestion
 from .flows import Flow
 from .inputs import Values, by_name, parameter_list, state_array
@@ -185,16 +186,11 @@ class Model:
 
     def _repr_latex_(self) -> str:
         lines = [
-            rf"\frac{{d{latex(name)}}}{{dt}} &= {_gains_first(rhs)}"
+            rf"\frac{{d{latex(name)}}}{{dt}} &= {broken(rhs)}"
             for name, rhs in zip(self.compartments, self._system.right_hand_sides({}), strict=True)
         ]
         lines += [f"{latex(name)} &= {latex(parse(text))}" for name, text in self.where.items()]
-        return r"$$\begin{aligned}" + r" \\[4pt] ".join(lines) + r"\end{aligned}$$"
-
-
-def _gains_first(rhs: sp.Expr) -> str:
-    terms = sorted(rhs.as_ordered_terms(), key=lambda term: term.could_extract_minus_sign())
-    return " + ".join(map(latex, terms)).replace("+ -", "-")
+        return aligned(lines)._repr_latex_()
 
 
 def _restore(*definition: Any) -> Model:

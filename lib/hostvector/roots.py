@@ -35,8 +35,7 @@ class Search:
         with np.errstate(all="ignore"):
             x = self._starts(sizes[self.present])
             sides = self._sides(np.exp(x))
-            gains, losses = (sides > 0).any(axis=1)
-            if (gains != losses).any():
+            if ((sides[0] > 0).any(axis=0) != (sides[1] > 0).any(axis=0)).any():
                 return []
             # A term that changes sign, like r*S*log(K/S), can leave one side of a ratio empty.
             lopsided = ((sides[0] == 0) != (sides[1] == 0)).any(axis=0)[: len(self.present)]

@@ -133,7 +133,7 @@ class _Problem:
                 raise self.stuck(before, last, start)
             peak = np.maximum(peak, solver.y)
             for i in np.flatnonzero(solver.y < -1e-9 * peak):
-                raise self.emptied(solver, i, before)
+                raise self.emptied(solver, int(i), before)
             upto = int(np.searchsorted(self.times, solver.t, side="right"))
             if upto > done:
                 states[done:upto] = solver.dense_output()(self.times[done:upto]).T

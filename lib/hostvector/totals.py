@@ -47,7 +47,7 @@ def _echelon(rows: Array) -> Array:
     for column in range(rows.shape[1]):
         if done == len(rows):
             break
-        best = done + np.abs(rows[done:, column]).argmax()
+        best = done + int(np.abs(rows[done:, column]).argmax())
         if abs(rows[best, column]) > 1e-9:
             rows[[done, best]] = rows[[best, done]]
             pivot = rows[done] / rows[done, column]
@@ -65,4 +65,4 @@ def free_eigenvalues(jacobian: Array, laws: Array) -> NDArray[np.complex128]:
         fixed = _pivots(laws)
         free = np.setdiff1d(np.arange(len(jacobian)), fixed)
         jacobian = jacobian[free][:, free] - jacobian[free][:, fixed] @ laws[:, free]
-    return np.sort_complex(np.linalg.eigvals(jacobian))[::-1]
+    return np.sort(np.linalg.eigvals(jacobian).astype(np.complex128))[::-1]
