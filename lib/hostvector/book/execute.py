@@ -5,6 +5,7 @@ import os
 import re
 import site
 import sys
+import textwrap
 import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor, as_completed
@@ -105,6 +106,12 @@ def _run(root: Path, name: str, key: str) -> float:
     source.metadata.kernelspec = {"name": "python3", "display_name": "Python 3"}
     source.metadata.kernelspec.language = "python"
     begun = [0]
+
+    def failure(index: int, cause: str) -> BookError:
+        code = textwrap.indent(source.cells[index].source, "    ")
+        cause = re.sub(r"\x1b\[[0-9;]*m", "", cause)  # terminal colours
+        return BookError(f"{name} failed in cell {index + 1}:\n\n{code}\n\n{cause}")
+
     try:
         notebook = papermill.execute_notebook(
             source,
@@ -115,14 +122,14 @@ def _run(root: Path, name: str, key: str) -> float:
             resources={"metadata": {"path": str((root / name).parent)}},
             on_cell_execute=lambda cell, cell_index: begun.append(cell_index),
         )
-    except (papermill.PapermillExecutionError, DeadKernelError) as error:
-        cause = "The kernel died: it crashed or ran out of memory."
-        if isinstance(error, papermill.PapermillExecutionError):
-            cause = re.sub(r"\x1b\[[0-9;]*m", "", f"{error.ename}: {error.evalue}")
-        code = "".join(f"    {line}\n" for line in source.cells[begun[-1]].source.splitlines())
-        raise BookError(f"{name} failed in cell {begun[-1] + 1}:\n\n{code}\n{cause}") from error
+    except papermill.PapermillExecutionError as error:
+        raise failure(error.cell_index, f"{error.ename}: {error.evalue}") from error
+    except DeadKernelError as error:
+        raise failure(begun[-1], "The kernel died: it crashed or ran out of memory.") from error
     except RuntimeError as error:
         raise BookError(f"{name} could not be run: {error}") from error
+    if notebook.metadata.papermill.get("exception"):  # papermill lets sys.exit(0) pass
+        raise failure(begun[-1], "SystemExit: the cells below it were not run.")
     notebook.metadata.papermill.input_path = name
     notebook.metadata.hostvector_key = key
     target = executed_path(root, name)

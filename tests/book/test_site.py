@@ -1,0 +1,128 @@
+"""The built site of the real book, and the notebooks behind it."""
+
+import functools
+import re
+import subprocess
+import sys
+from pathlib import Path
+from urllib.parse import unquote, urlsplit
+
+import nbformat
+import pytest
+from bs4 import BeautifulSoup
+from hostvector.book.notebooks import listed_notebooks
+
+ROOT = Path(__file__).parents[2]
+NOTEBOOKS = sorted(path.stem for path in (ROOT / "notebooks").glob("*.ipynb"))
+# How many figures each paper prints.
+FIGURES = {
+    "dengue_fogging": 11,
+    "yellow_fever": 3,
+    "zika": 9,
+    "dengue_double_infection": 11,
+    "west_nile": 7,
+}
+
+
+@functools.cache
+def parse(path):
+    return BeautifulSoup(path.read_text(encoding="utf-8"), "html.parser")
+
+
+def pages(site):
+    return [path for path in site.rglob("*.html") if "_static" not in path.parts]
+
+
+def source(name):
+    return nbformat.read(ROOT / "notebooks" / f"{name}.ipynb", 4)
+
+
+def outputs(notebook):
+    return [output for cell in notebook.cells for output in cell.get("outputs", [])]
+
+
+def test_every_notebook_is_in_the_table_of_contents():
+    assert sorted(listed_notebooks(ROOT)) == [f"notebooks/{name}.ipynb" for name in NOTEBOOKS]
+
+
+@pytest.mark.parametrize("name", NOTEBOOKS)
+def test_a_notebook_is_kept_without_outputs_and_reads_well_in_jupyterlab(name):
+    notebook = source(name)
+    assert not outputs(notebook) and "widgets" not in notebook.metadata
+    assert notebook.metadata.kernelspec.name == "python3"
+    prose = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
+    assert not re.findall(r"^(?:```|:::)+\{.*|\{\w+\}`.*", prose, re.MULTILINE)
+    for target in re.findall(r"\]\((?!\w+:)([^)#\s]+\.\w+)", prose):
+        assert (ROOT / "notebooks" / target).is_file(), target
+
+
+@pytest.mark.parametrize("name", NOTEBOOKS)
+def test_no_output_shows_a_warning(executed, name):
+    for output in outputs(executed(name)):
+        assert output.output_type != "error" and output.get("name") != "stderr", output
+        assert not re.search(r"\wWarning:", output.get("text", "")), output
+
+
+@pytest.mark.parametrize("chapter", FIGURES)
+def test_each_figure_of_a_paper_has_its_id_caption_and_alt_text(site, chapter):
+    page = parse(site / "notebooks" / f"{chapter}.html")
+    figures = page.find_all("figure", id=re.compile(rf"^fig-{chapter}-\d+$"))
+    numbers = sorted(int(figure["id"].split("-")[-1]) for figure in figures)
+    assert numbers == list(range(1, FIGURES[chapter] + 1))
+    for figure in figures:
+        number = figure["id"].split("-")[-1]
+        assert re.match(rf"Figure {number}\b.{{10}}", figure.figcaption.text.strip(), re.DOTALL)
+        assert len(figure.img["alt"].split()) >= 5, figure["id"]
+
+
+@pytest.mark.parametrize("name", NOTEBOOKS)
+def test_a_page_describes_its_pictures_folds_its_solutions_and_offers_its_notebook(site, name):
+    page = parse(site / "notebooks" / f"{name}.html")
+    for image in page.article("img"):
+        assert " " in image["alt"], f"no alt text: {image['alt']}"  # the default is the file's name
+    exercises = [cell for cell in source(name).cells if "exercise" in cell.metadata.get("tags", [])]
+    assert len(page.select("details.hv-solution:not([open])")) == len(exercises)
+    download = site / "notebooks" / page.select_one("a.btn-download-source-button")["href"]
+    assert nbformat.read(download, 4) == source(name)
+
+
+def test_a_page_loads_only_files_of_the_site_and_its_links_lead_somewhere(site):
+    for path in pages(site):
+        for tag in parse(path).select("[src], [href]"):
+            address = urlsplit(tag.get("src") or tag["href"])
+            if address.scheme == "data" or (tag.name == "a" and address.netloc):
+                continue
+            assert not address.netloc and not address.path.startswith("/"), (path, tag)
+            assert (path.parent / unquote(address.path)).exists(), (path, tag)
+
+
+def test_the_widget_scripts_load_where_there_is_an_explorer_and_nowhere_else(site):
+    loading = {path for path in pages(site) if parse(path).select("script[src*=hostvector-live]")}
+    assert loading == {path for path in pages(site) if parse(path).select(".hv-stand-in")}
+    assert set(FIGURES) <= {path.stem for path in loading}
+
+
+def test_the_scorecard_has_every_claim_of_the_five_papers(site, executed):
+    sections = parse(site / "book/scorecard.html").select("article section:has(> h2)")
+    shown = {Path(part.h2.a["href"]).stem: len(part.select("tbody tr")) for part in sections}
+    assert shown == {
+        name: sum(
+            len(output.get("metadata", {}).get("text/markdown", {}).get("hostvector_claims", []))
+            for output in outputs(executed(name))
+        )
+        for name in FIGURES
+    }
+
+
+def test_jupyter_book_gives_the_same_figures_and_explorers(site, tmp_path):
+    def pictures(folder):
+        return {
+            path.relative_to(folder): [(image["src"], image["alt"]) for image in found]
+            for path in pages(folder)
+            if (found := parse(path).select("article img"))
+        }
+
+    command = [Path(sys.executable).with_name("jupyter-book"), "build", ".", "-W", "-n", "-q"]
+    subprocess.run([*command, "--path-output", tmp_path], cwd=ROOT, check=True)
+    assert pictures(tmp_path / "_build/html") == pictures(site) != {}
+    assert (tmp_path / "_build/html/_static/vendor/html-manager/dist/embed-amd.js").is_file()

@@ -1,0 +1,116 @@
+"""`hostvector init`, on a small book, and the command line's help."""
+
+import os
+import subprocess
+import sys
+
+import nbformat
+import pytest
+from hostvector import __version__
+from hostvector.book import course
+from hostvector.cli import main
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
+
+SOLUTION = {"tags": ["solution"]}
+CHECKS = """\
+%precision 3
+secret = 6 * 7  # hv.check(secret, "in a comment")
+hv.check(secret, "key 1")
+hv.check(
+    max(secret, 1),
+    "key 2",
+    hint="Think of β, (twice).",
+)"""
+
+
+@pytest.fixture(autouse=True)
+def sources(tmp_path, monkeypatch):
+    """A book whose author has run its notebook, and left a checkpoint."""
+    folder = tmp_path / "sources"
+    notebook = new_notebook(
+        cells=[
+            new_code_cell("import hostvector as hv", outputs=[new_output("stream", text="stale")]),
+            new_markdown_cell("### First", metadata={"tags": ["exercise"]}),
+            new_markdown_cell("The secret is a product.", metadata=SOLUTION),
+            new_code_cell(CHECKS, metadata=SOLUTION),
+            new_markdown_cell("### Second", metadata={"tags": ["exercise"]}),
+            new_markdown_cell("Another secret.", metadata=SOLUTION),
+        ]
+    )
+    for name in ("notebooks/a.ipynb", "notebooks/.ipynb_checkpoints/a-checkpoint.ipynb"):
+        (folder / name).parent.mkdir(parents=True)
+        nbformat.write(notebook, folder / name)
+    (folder / "book").mkdir()
+    for name in ("_config.yml", "_toc.yml", "book/index.md", "pyproject.toml"):
+        (folder / name).write_text("é", encoding="utf-8")
+    monkeypatch.setattr(course, "_sources", lambda: folder)
+
+
+def files(folder):
+    found = [path for path in folder.rglob("*") if path.is_file()]
+    return {path.relative_to(folder).as_posix(): path.read_text("utf-8") for path in found}
+
+
+def test_the_full_copy_has_the_book_and_its_solutions_and_nothing_else(tmp_path):
+    assert main(["init", str(tmp_path / "new/kuliah é")]) == 0
+    copy = files(tmp_path / "new/kuliah é")
+    assert set(copy) == {
+        "README.md",
+        "_config.yml",
+        "_toc.yml",
+        "book/index.md",
+        "notebooks/a.ipynb",
+    }
+    assert "secret" in copy["notebooks/a.ipynb"] and "stale" not in copy["notebooks/a.ipynb"]
+
+
+def test_the_student_copy_keeps_the_checks_and_loses_the_solutions(tmp_path):
+    assert main(["init", str(tmp_path / "class"), "--student"]) == 0
+    assert "secret" not in str(files(tmp_path / "class"))
+    notebook = nbformat.read(tmp_path / "class/notebooks/a.ipynb", 4)
+    nbformat.validate(notebook)
+    tags = [cell.metadata.tags for cell in notebook.cells[1:]]
+    assert tags == [["exercise"], ["answer"], ["answer"]] * 2
+    assert notebook.cells[3].source.splitlines() == [
+        "# Your answer",
+        'hv.check(..., "key 1")',
+        'hv.check(..., "key 2", hint="Think of β, (twice).")',
+    ]
+    assert notebook.cells[6].source == "# Your answer"
+
+
+@pytest.mark.parametrize("work", ["class/thesis.tex", "class/.notes", "class"])
+def test_init_refuses_a_place_that_holds_work(tmp_path, capsys, work):
+    (tmp_path / work).parent.mkdir(exist_ok=True)
+    (tmp_path / work).write_text("mine", encoding="utf-8")
+    before = files(tmp_path)
+    assert main(["init", str(tmp_path / "class")]) == 1
+    assert (tmp_path / work).name in capsys.readouterr().err
+    assert files(tmp_path) == before
+
+
+def test_a_virtual_environment_is_not_work(tmp_path):
+    (tmp_path / "class/.venv").mkdir(parents=True)
+    assert main(["init", str(tmp_path / "class")]) == 0
+    assert (tmp_path / "class/_toc.yml").is_file()
+
+
+def test_the_real_book_is_copied_the_same_where_the_default_encoding_is_ascii(tmp_path):
+    ascii_only = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    for name, settings in [("é 1", ascii_only), ("é 2", {"PYTHONUTF8": "1"})]:
+        command = [sys.executable, "-m", "hostvector", "init", tmp_path / name, "--student"]
+        subprocess.run(command, env=os.environ | settings, check=True, capture_output=True)
+    assert (tmp_path / "é 1/_toc.yml").is_file()
+    for path in (tmp_path / "é 2").rglob("*.*"):
+        twin = tmp_path / "é 1" / path.relative_to(tmp_path / "é 2")
+        assert twin.read_bytes() == path.read_bytes()
+
+
+@pytest.mark.parametrize(("option", "answer"), [("--help", "init"), ("--version", __version__)])
+def test_help_and_version_load_nothing_heavy(option, answer):
+    command = [sys.executable, "-X", "importtime", "-m", "hostvector", option]
+    result = subprocess.run(command, check=True, capture_output=True, text=True)
+    assert answer in result.stdout
+    loaded = {line.split("|")[-1].strip() for line in result.stderr.splitlines()}
+    assert "argparse" in loaded
+    assert not loaded & {"numpy", "sympy", "sphinx", "nbformat", "matplotlib"}
