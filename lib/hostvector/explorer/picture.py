@@ -1,0 +1,59 @@
+"""The picture that stands in for an explorer where no script runs."""
+
+import io
+import math
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from ..printing import latex
+from ..simulation import Run
+from ..system import Array
+from .plan import View
+
+
+def picture(run: Run, view: View, r0: float | None) -> tuple[bytes, str]:
+    """A PNG of the run, and its alt text."""
+    columns = 1 if len(view.panels) == 1 else 2
+    rows = math.ceil(len(view.panels) / columns)
+    figure = Figure(figsize=(8, 0.4 + 2.9 * rows), layout="constrained")
+    sentences = []
+    for place, (title, looks) in enumerate(view.panels.items(), 1):
+        ax = figure.add_subplot(rows, columns, place)
+        shown = {name: look for name, look in looks.items() if name not in view.hidden}
+        for name, (colour, dashes) in shown.items():
+            ax.plot(run.times, run[name], color=colour, dashes=dashes, label=f"${latex(name)}$")
+            sentences.append(_story(name, run[name], run.times))
+        ax.set_xlabel(view.time_label, parse_math=False)
+        ax.set_ylabel(title, parse_math=False)
+        ax.set_xlim(run.times[0], run.times[-1])
+        ax.locator_params(axis="x", nbins=5)
+        ax.spines[["top", "right"]].set_visible(False)
+        if view.log and any(run[name].any() for name in shown):
+            ax.set_yscale("log", nonpositive="mask")
+            ax.set_ylim(_log_limits(np.array([run[name] for name in shown])))
+        else:
+            ax.set_ylim(bottom=0)
+        if 0 < len(shown) <= 20:
+            ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=4, frameon=False, fontsize=9)
+    if r0 is not None:
+        figure.suptitle(f"$R_0$ = {r0:.4g}")
+        sentences.append(f"R0 is {r0:.4g}.")
+    png = io.BytesIO()
+    figure.savefig(png, format="png", dpi=120, facecolor="white", metadata={"Software": None})
+    return png.getvalue(), " ".join(["The explorer's curves before any slider moves.", *sentences])
+
+
+def _log_limits(curves: Array) -> tuple[float, float]:
+    """Eight decades at most, unless a curve comes back from deeper."""
+    top = curves.max()
+    before = np.maximum.accumulate(curves, axis=1)
+    after = np.maximum.accumulate(curves[:, ::-1], axis=1)[:, ::-1]
+    troughs = curves[(curves > 0) & (np.minimum(before, after) > 1e-6 * top)]
+    return min(max(curves[curves > 0].min(), 1e-8 * top), troughs.min()) / 2, 2 * top
+
+
+def _story(name: str, curve: Array, times: Array) -> str:
+    first, top, last = (f"{value:.3g}" for value in (curve[0], curve.max(), curve[-1]))
+    peak = "" if top in (first, last) else f", peaks at {top} at time {times[curve.argmax()]:.3g}"
+    return f"{name} starts at {first}{peak} and ends at {last}."

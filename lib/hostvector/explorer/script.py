@@ -1,0 +1,68 @@
+"""The JavaScript module of one explorer: the files in static/, and the model's own functions."""
+
+import re
+from collections.abc import Mapping
+from importlib.resources import files
+
+import sympy as sp
+from sympy.printing.jscode import JavascriptCodePrinter
+
+from ..parsing import TIME
+from ..system import System
+from ..terms import split
+
+NUMERICS = ("matrix.js", "solver.js", "reproduction.js")
+INTERFACE = ("elements.js", "axes.js", "chart.js", "explorer.js")
+
+
+def static(name: str) -> str:
+    return (files(__package__) / "static" / name).read_text(encoding="utf-8")
+
+
+def module(system: System) -> str:
+    """One text, as a widget can import no file. The files therefore share one scope."""
+    sources = "\n".join(static(name) for name in (*NUMERICS, *INTERFACE))
+    sources = re.sub(r"^import [^;]*;\n", "", sources, flags=re.MULTILINE)
+    return f"{sources}\nexport const equations = {_equations(system)};\n" + (
+        "export default { render: (widget) => render(equations, widget) };\n"
+    )
+
+
+def _equations(system: System) -> str:
+    """Functions of (y, p, out). Where a rate depends on the time, that is one more class."""
+    clock = [TIME] if system.uses_time else []
+    rhs, jacobian = system.rhs + [sp.S.One] * len(clock), system.jacobian
+    if clock:
+        jacobian = jacobian.row_join(sp.Matrix(system.rhs).diff(TIME))
+    # No name of the reader's reaches the script.
+    safe = {y: sp.Symbol(f"y[{i}]") for i, y in enumerate([*system.states, *clock])}
+    safe |= {p: sp.Symbol(f"p[{i}]") for i, p in enumerate(system.constants)}
+    if clock:
+        safe[TIME] += sp.Symbol(f"p[{len(system.constants)}]")  # the clock starts at 0
+    terms = [split(row, lambda bracket: bracket.has(*system.states)) for row in system.rhs]
+    size = sp.Function("size")
+    functions = {
+        "change": rhs,
+        "turnover": [sp.Add(*map(size, row)) for row in terms],
+        "jacobian": list(jacobian),
+        "transmission": list(system.transmission),
+    }
+    parts = [
+        _function(name, {i: entry.xreplace(safe) for i, entry in enumerate(entries) if entry != 0})
+        for name, entries in functions.items()
+    ]
+    return "{\n" + ",\n".join(parts) + "\n}"
+
+
+def _function(name: str, entries: Mapping[int, sp.Expr]) -> str:
+    code = _Printer({"user_functions": {"size": "Math.abs"}}).doprint
+    shared, results = sp.cse(list(entries.values()), sp.numbered_symbols("x"), order="none")
+    lines = [f"const {symbol} = {code(value)};" for symbol, value in shared]
+    lines += [f"out[{i}] = {code(value)};" for i, value in zip(entries, results, strict=True)]
+    return f"{name}(y, p, out) {{\n  " + "\n  ".join([*lines, "return out;"]) + "\n}"
+
+
+class _Printer(JavascriptCodePrinter):
+    def _print_Heaviside(self, step: sp.Expr) -> str:
+        """The derivative of min and max."""
+        return f"((1 + Math.sign({self._print(step.args[0])}))/2)"

@@ -1,0 +1,155 @@
+// One panel: its curves, its axes, and a legend that switches classes and shows their values.
+
+import { linearAxis, logAxis, timeAxis } from "./axes.js";
+import { button, html, svg, symbol, written } from "./elements.js";
+import { roundTimes } from "./solver.js";
+
+const MARGIN = { top: 8, right: 12, bottom: 36 };
+const LETTER = 6.4; // the width of a digit of a tick, in pixels
+
+/** A path with a few points to a pixel, among them the lowest and the highest. */
+function outline(times, curve, x, y) {
+  let path = "";
+  for (let k = 0; k < times.length; ) {
+    const edge = k === 0 ? -Infinity : x(times[k]) + 1;
+    let [low, high] = [k, k];
+    for (k++; k < times.length - 1 && x(times[k]) < edge; k++) {
+      if (curve[k] < curve[low]) low = k;
+      if (curve[k] > curve[high]) high = k;
+    }
+    for (const i of low === high ? [low] : [Math.min(low, high), Math.max(low, high)]) {
+      const point = [x(times[i]), y(curve[i])].map((z) => Math.round(10 * z) / 10);
+      path += `${path ? "L" : "M"}${point[0]} ${point[1]}`;
+    }
+  }
+  return path;
+}
+
+const stroke = ({ colour, dashes }) => ({
+  stroke: colour,
+  "stroke-dasharray": dashes.map((length) => 2 * length).join(" ") || "none",
+});
+
+export class Chart {
+  /** `onPoint` hears the time under the pointer, or null once it has left. */
+  constructor(spec, panel, onPoint) {
+    this.spec = spec;
+    this.title = panel.title;
+    this.curves = panel.curves.map((curve) => ({ ...curve, value: html("span") }));
+    this.cursor = svg("g", { class: "hv-cursor" });
+    this.plot = svg("svg", { role: "img", tabindex: 0, class: "hv-plot" });
+    const legend = html("div", { class: "hv-legend" }, ...this.curves.map((c) => this.key(c)));
+    this.frame = html("div", { class: "hv-frame" }, this.plot);
+    this.element = html("div", { class: "hv-panel" }, legend, this.frame);
+    this.listen(onPoint);
+  }
+
+  key(curve) {
+    const line = svg("path", { d: "M0 4H26", ...stroke(curve) });
+    const sample = svg("svg", { width: 26, height: 8, "aria-hidden": true }, line);
+    const toggle = () => {
+      curve.hidden = !curve.hidden;
+      this.draw();
+    };
+    curve.key = button("hv-key", toggle, sample, symbol(curve.symbol), curve.value);
+    curve.key.title = `Show or hide ${this.spec.classes[curve.index]}`;
+    return curve.key;
+  }
+
+  listen(onPoint) {
+    const times = roundTimes(this.spec);
+    const nearest = (t) => times.reduce((a, b) => (Math.abs(b - t) < Math.abs(a - t) ? b : a));
+    const [first, last] = this.spec.span;
+    const follow = (event) => {
+      if (!this.x) return;
+      const at = event.clientX - this.plot.getBoundingClientRect().left - this.x(first);
+      onPoint(nearest(first + ((last - first) * at) / (this.x(last) - this.x(first))));
+    };
+    this.plot.addEventListener("pointermove", follow);
+    this.plot.addEventListener("pointerdown", follow);
+    // A finger hides what it points at, so its values stay when it lifts.
+    this.plot.addEventListener("pointerleave", (e) => e.pointerType === "touch" || onPoint(null));
+    this.plot.addEventListener("blur", () => onPoint(null));
+    this.plot.addEventListener("keydown", (event) => {
+      const share = { ArrowLeft: -0.02, ArrowRight: 0.02, Home: -1, End: 1 }[event.key];
+      if (!share) return;
+      event.preventDefault();
+      onPoint(nearest((this.time ?? last) + share * (last - first)));
+    });
+  }
+
+  reset() {
+    const { curves } = this.spec.panels.find((panel) => panel.title === this.title);
+    for (const [i, curve] of this.curves.entries()) curve.hidden = curves[i].hidden;
+  }
+
+  /** `scene` has the `run` and the `reference`, either of which may be missing, and `log`. */
+  draw(scene = this.scene) {
+    this.scene = scene;
+    const { width, height } = this.size ?? {};
+    if (!scene || !width) return;
+    const shown = this.curves.filter((curve) => !curve.hidden);
+    const runs = [scene.reference, scene.run].filter(Boolean);
+    const all = runs.flatMap((run) => shown.map((curve) => run.curves[curve.index]));
+    const vertical = scene.log ? logAxis(all) : linearAxis(all);
+    const labels = vertical.ticks.map((tick) => written(tick, 4, 1e6));
+    const left = 26 + LETTER * Math.max(5, ...labels.map((label) => label.length));
+    const [right, top, bottom] = [width - MARGIN.right, MARGIN.top, height - MARGIN.bottom];
+    const room = 16 + LETTER * Math.max(4, written(this.spec.span[1], 6).length);
+    const horizontal = timeAxis(this.spec.span, Math.min(8, Math.max(2, (right - left) / room)));
+    const x = (t) => left + (right - left) * horizontal.place(t);
+    const y = (value) => bottom - (bottom - top) * Math.max(-1, vertical.place(value));
+    Object.assign(this, { x, y, top, bottom });
+
+    const text = (content, at) => svg("text", at, content);
+    const lines = (run, name) =>
+      (run ? shown : []).map((curve) => {
+        const d = outline(run.times, run.curves[curve.index], x, y);
+        return svg("path", { d, class: name, ...stroke(curve) });
+      });
+    const opening = { width, height: bottom + 2 }; // an inner <svg> clips what falls off the scale
+    const turned = `translate(12 ${(top + bottom) / 2}) rotate(-90)`;
+    const squeezed = LETTER * this.title.length > height ? { textLength: height - 40 } : {};
+    this.plot.replaceChildren(
+      ...vertical.ticks.flatMap((tick, i) => [
+        svg("path", { d: `M${left} ${y(tick)}H${right}`, class: "hv-grid" }),
+        text(labels[i], { x: left - 6, y: y(tick) + 4, class: "hv-tick hv-end" }),
+      ]),
+      ...horizontal.ticks.flatMap((tick) => {
+        const label = written(tick, 10);
+        const centre = Math.min(x(tick), width - (LETTER * label.length) / 2);
+        return [
+          svg("path", { d: `M${x(tick)} ${bottom}v4`, class: "hv-axis" }),
+          text(label, { x: centre, y: bottom + 16, class: "hv-tick" }),
+        ];
+      }),
+      svg("path", { d: `M${left} ${top}V${bottom}H${right}`, class: "hv-axis" }),
+      text(this.spec.timeLabel, { x: (left + right) / 2, y: height - 4 }),
+      text(this.title, { transform: turned, lengthAdjust: "spacingAndGlyphs", ...squeezed }),
+      svg("svg", opening, ...lines(scene.reference, "hv-faint"), ...lines(scene.run, "hv-curve")),
+      this.cursor,
+    );
+    this.plot.setAttribute("aria-label", `${this.title} over time. The arrow keys read values.`);
+    for (const curve of this.curves) curve.key.setAttribute("aria-pressed", !curve.hidden);
+    this.point(this.time);
+  }
+
+  /** Shows the values at `time`, or the last values if it is null. */
+  point(time = null) {
+    this.time = time;
+    const run = this.scene?.run;
+    const k = run?.times.indexOf(time ?? this.spec.span[1]);
+    for (const { value, index } of this.curves) {
+      value.textContent = run ? written(run.curves[index][k]) : "";
+    }
+    this.cursor.replaceChildren();
+    if (!run || time === null || !this.x) return;
+    const cx = this.x(time);
+    this.cursor.append(svg("path", { d: `M${cx} ${this.top}V${this.bottom}`, class: "hv-axis" }));
+    for (const { hidden, index, colour } of this.curves) {
+      const cy = this.y(run.curves[index][k]);
+      if (hidden || cy > this.bottom) continue;
+      this.cursor.append(svg("circle", { cx, cy, r: 3.5, fill: colour }));
+    }
+  }
+}

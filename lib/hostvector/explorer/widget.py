@@ -1,0 +1,199 @@
+"""`explore`: ipywidgets sliders, joined in the browser to a widget that solves and draws."""
+
+import base64
+import html
+import re
+import unicodedata
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import asdict
+from typing import Any
+
+import anywidget
+import ipywidgets
+import numpy as np
+import traitlets
+
+from ..disease_free import healthy_classes
+from ..errors import ModelError
+from ..flows import Infection
+from ..inputs import Values, time_array
+from ..model import Model
+from ..printing import latex
+from ..schedule import Schedule
+from .picture import picture
+from .plan import Case, View, checked_cases, checked_sliders, checked_view
+from .script import module, static
+from .sliders import Slider, stops
+
+
+def explore(
+    model: Model,
+    values: Values,
+    initial: Values,
+    times: Any,
+    *,
+    sliders: Iterable[Slider] | None = None,
+    presets: Mapping[str, Values] | None = None,
+    panels: Mapping[str, Iterable[str]] | None = None,
+    hidden: Iterable[str] = (),
+    log: bool = False,
+    time_unit: str = "days",
+    reference: str = "the default case",
+) -> "Explorer":
+    """Sliders, curves and R0 for a model, from the first of `times` to the last.
+
+    `presets` maps a button's name to the parameters and starting values that it changes.
+    `panels` maps a title to its classes, of which those in `hidden` start switched off.
+    `reference` names the faint curves, which stay at `values` and `initial`.
+    """
+    if not isinstance(model, Model):
+        raise ModelError(f"`explore` needs a Model first; got {model!r:.80}.")
+    times = time_array(times)
+    if len(times) < 2:
+        raise ModelError("`times` needs a first and a last time, such as [0, 100].")
+    run = model.simulate(values, initial, np.linspace(times[0], times[-1], 4001))
+    cases = checked_cases(model, values, initial, presets)
+    sliders = checked_sliders(model, sliders, cases)
+    view = checked_view(model, panels, hidden, log, time_unit)
+    for case in cases.values():
+        if any(isinstance(value, Schedule) for value in case.values()):
+            # Refuses a Schedule that starts late.
+            model.simulate({name: case[name] for name in model.parameters}, initial, times[:1])
+    try:
+        r0 = model.r0(values, initial)
+    except ModelError:
+        r0 = None  # the browser says why
+    spec = _spec(model, cases, sliders, view) | {
+        "span": times[[0, -1]].tolist(),
+        "reference": str(reference),
+    }
+    return Explorer(model, list(cases.values()), sliders, spec, picture(run, view, r0))
+
+
+class _Charts(anywidget.AnyWidget):
+    """Has a trait `stop_0`, `stop_1`, ... for the position of each slider."""
+
+    _css = static("explorer.css")
+    spec = traitlets.Dict().tag(sync=True)
+    case = traitlets.Int(0).tag(sync=True)  # gives whatever has no slider
+
+
+class Explorer(ipywidgets.VBox):
+    """What `explore` returns. `values` and `initial` follow the reader's sliders and presets."""
+
+    def __init__(
+        self,
+        model: Model,
+        cases: Sequence[Case],
+        sliders: Sequence[Slider],
+        spec: dict[str, Any],
+        stand_in: tuple[bytes, str],
+    ) -> None:
+        self._model, self._cases, self._stand_in = model, cases, stand_in
+        self._charts = _Charts(spec=spec, _esm=module(model._system))
+        self._sliders, rows = {}, []
+        for i, (slider, shown) in enumerate(zip(sliders, spec["sliders"], strict=True)):
+            index = shown["stops"].index(cases[0][slider.name])
+            options = list(zip(shown["texts"], shown["stops"], strict=True))
+            control = ipywidgets.SelectionSlider(options=options, index=index)
+            self._charts.add_traits(**{f"stop_{i}": traitlets.Int(index).tag(sync=True)})
+            ipywidgets.jslink((control, "index"), (self._charts, f"stop_{i}"))
+            self._sliders[slider.name] = control
+            rows.append(ipywidgets.VBox([_label(slider), control]).add_class("hv-slider"))
+        super().__init__([self._charts, ipywidgets.Box(rows).add_class("hv-sliders")])
+        self.add_class("hv-explorer")
+
+    @property
+    def values(self) -> dict[str, Any]:
+        """The value of every parameter, as the reader has set it."""
+        return self._current(self._model.parameters)
+
+    @property
+    def initial(self) -> dict[str, float]:
+        """The starting value of every class, as the reader has set it."""
+        return self._current(self._model.compartments)
+
+    def _current(self, names: Sequence[str]) -> dict[str, Any]:
+        moved = {name: control.value for name, control in self._sliders.items()}
+        case = self._cases[self._charts.case] | moved
+        return {name: case[name] for name in names}
+
+    def _repr_mimebundle_(self, **kwargs: Any) -> tuple[dict[str, Any], dict[str, Any]]:
+        png, alt = self._stand_in
+        data = super()._repr_mimebundle_(**kwargs) | {"image/png": base64.b64encode(png).decode()}
+        return data, {"image/png": {"alt": alt}}
+
+    def __repr__(self) -> str:
+        return f"<Explorer of {', '.join(self._model.compartments)}>"
+
+
+def _spec(
+    model: Model, cases: dict[str, Case], sliders: list[Slider], view: View
+) -> dict[str, Any]:
+    """All that the script needs besides the equations, as plain data."""
+    system = model._system
+    return {
+        "parameters": list(model.parameters),
+        "classes": list(model.compartments),
+        "infected": system.sick,
+        "healthy": healthy_classes(system),
+        "populations": system.populations,
+        "usesTime": system.uses_time,
+        "infects": any(isinstance(flow, Infection) for flow in model.flows),
+        "cases": [
+            {
+                "title": title,
+                "values": [asdict(v) if isinstance(v, Schedule) else v for v in case.values()],
+            }
+            for title, case in cases.items()
+        ],
+        "sliders": [_slider_spec(slider, list(cases.values())) for slider in sliders],
+        "panels": [
+            {
+                "title": title,
+                "curves": [
+                    {"index": model.compartments.index(name), "symbol": _symbol(name)}
+                    | {"hidden": name in view.hidden, **look._asdict()}
+                    for name, look in looks.items()
+                ],
+            }
+            for title, looks in view.panels.items()
+        ],
+        "log": view.log,
+        "timeLabel": view.time_label,
+    }
+
+
+def _slider_spec(slider: Slider, cases: Sequence[Case]) -> dict[str, Any]:
+    values = stops(slider, [case[slider.name] for case in cases])
+    for digits in range(4, 18):
+        texts = [f"{float(f'{value:.{digits}g}'):,.{max(digits, 9)}g}" for value in values]
+        if len(set(texts)) == len(texts):
+            break
+    return {
+        "index": list(cases[0]).index(slider.name),
+        "name": " ".join([slider.label, *_symbol(slider.name)]).strip(),
+        "unit": slider.unit,
+        "stops": values,
+        "texts": texts,
+    }
+
+
+def _label(slider: Slider) -> ipywidgets.HTML:
+    label, unit, stem, subscript = map(
+        html.escape, (slider.label, slider.unit, *_symbol(slider.name))
+    )
+    unit = f' <span class="hv-unit">({unit})</span>' if unit else ""
+    return ipywidgets.HTML(f"{label} <var>{stem}<sub>{subscript}</sub></var>{unit}")
+
+
+def _symbol(name: str) -> tuple[str, str]:
+    """The stem and the subscript of a name as the book prints it, in Unicode: ('μ', 'h')."""
+
+    def greek(command: re.Match[str]) -> str:
+        size = "CAPITAL" if command[1].istitle() else "SMALL"
+        return unicodedata.lookup(f"GREEK {size} LETTER {command[1].upper().replace('MB', 'M')}")
+
+    text = re.sub(r"\\(?:var)?([A-Za-z]+)", greek, latex(name).replace(r"\mathit", ""))
+    stem, _, subscript = text.partition("_{")
+    return re.sub(r"[{}\\]", "", stem), re.sub(r"[{}]", "", subscript)
