@@ -24,7 +24,7 @@ def module(system: System) -> str:
     sources = "\n".join(static(name) for name in (*NUMERICS, *INTERFACE))
     sources = re.sub(r"^import [^;]*;\n", "", sources, flags=re.MULTILINE)
     return f"{sources}\nexport const equations = {_equations(system)};\n" + (
-        "export default { render: (widget) => render(equations, widget) };\n"
+        "export default { render: (widget) => mount(equations, widget) };\n"
     )
 
 

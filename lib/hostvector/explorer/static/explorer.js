@@ -147,7 +147,7 @@ class Explorer {
   }
 }
 
-export function render(equations, { model, el }) {
+export function mount(equations, { model, el }) {
   const explorer = new Explorer(equations, model, el);
   const update = () => explorer.update();
   const traits = ["case", ...explorer.spec.sliders.map((_, i) => `stop_${i}`)];
