@@ -91,7 +91,7 @@ class Claims:
             return shown(formula) if formula.is_scalar and width(formula) < 18 else ""
 
         agrees = formula_agrees(printed, computed)
-        found = "the same" if agrees else short(computed) or "a different expression"
+        found = "The same" if agrees else short(computed) or "A different expression"
         after = correction and (correction[0], formula_agrees(correction[1], computed), "")
         return self._judge(where, what, short(printed), agrees, found, after, note)
 

@@ -112,18 +112,18 @@ def aligned(lines: Iterable[str]) -> Maths:
     return Maths(r"\begin{aligned}" + r" \\[4pt] ".join(lines) + r"\end{aligned}")
 
 
-def broken(expression: sp.Basic) -> str:
+def broken(expression: sp.Basic, last: Sequence[sp.Symbol] = ()) -> str:
     """LaTeX with the positive terms first, on as many lines of an `aligned` block as it needs."""
     if not isinstance(expression, sp.Add):
-        return latex(expression)
+        return latex(expression, last)
     text, used = "", 0.0
     for term in sorted(expression.as_ordered_terms(), key=lambda t: t.could_extract_minus_sign()):
-        piece, size = latex(term), width(term) + 2
+        piece, size = latex(term, last), width(term) + 2
         if used and used + size > LINE_WIDTH:
             text, used = text + r" \\ &\quad {}", 0
-        text += piece if not text or piece.startswith("-") else " + " + piece
+        text += f" {piece}" if not text or piece.startswith("-") else f" + {piece}"
         used += size
-    return text
+    return text.strip()
 
 
 def width(expression: sp.Basic) -> float:

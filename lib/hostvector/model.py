@@ -186,7 +186,7 @@ class Model:
 
     def _repr_latex_(self) -> str:
         lines = [
-            rf"\frac{{d{latex(name)}}}{{dt}} &= {broken(rhs)}"
+            rf"\frac{{d{latex(name)}}}{{dt}} &= {broken(rhs, self._system.states)}"
             for name, rhs in zip(self.compartments, self._system.right_hand_sides({}), strict=True)
         ]
         lines += [f"{latex(name)} &= {latex(parse(text))}" for name, text in self.where.items()]

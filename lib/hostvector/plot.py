@@ -77,13 +77,14 @@ def curves(
     ylabel: str = "",
     time_unit: str = "days",
 ) -> Axes:
-    """Classes against time. `legend` names them."""
+    """One class against time, as a solid line, or a list of them, each with its own dash."""
     ax = ax or plt.figure().add_subplot()
     used: Counter[Any] = Counter()
     for name, look in looks([names] if isinstance(names, str) else names).items():
         marker = _MARKERS[used[look] % len(_MARKERS)]  # tells S_v from S_h in one panel
         used[look] += 1
-        (line,) = ax.plot(run.times, run[name], color=look.colour, linestyle=(0, look.dashes))
+        dashes = () if isinstance(names, str) else look.dashes
+        (line,) = ax.plot(run.times, run[name], color=look.colour, linestyle=(0, dashes))
         line.set(label=f"${latex(name)}$", marker=marker, markevery=0.12, ms=4.5, mfc="white")
     return _labelled(ax, ylabel, time_unit)
 

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 
 import sympy as sp
 from sympy.printing.latex import greek_letters_set
@@ -11,13 +12,30 @@ _CAPITALS = "Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega".split()
 _GREEK = (greek_letters_set - {"omicron"}) | {*_CAPITALS, "varepsilon", "varphi", "vartheta"}
 
 
-def latex(expression: sp.Basic | str) -> str:
-    """LaTeX for an expression, or for one name such as 'mu_h'."""
+def latex(expression: sp.Basic | str, last: Sequence[sp.Symbol] = ()) -> str:
+    """LaTeX for an expression, or for one name such as 'mu_h'.
+
+    A product is ordered as a modeller writes it: small letters, capitals, then `last`.
+    """
     if isinstance(expression, str):
         return _name(expression)
-    # SymPy's own rule would read the name 'local' as a calligraphic 'lo'.
-    names = {symbol: _name(symbol.name) for symbol in expression.atoms(sp.Symbol)}
-    return sp.latex(expression, symbol_names=names)
+    # SymPy sorts by name and would read 'local' as a calligraphic 'lo', so it gets stand-ins.
+    stand_ins, names = {}, {}
+
+    def stand_in(part: sp.Basic, rank: str, text: str) -> None:
+        stand_ins[part] = sp.Symbol(f"{rank} {len(stand_ins)}")
+        names[stand_ins[part]] = text
+
+    for symbol in sorted(expression.atoms(sp.Symbol), key=str):
+        rank = f"{symbol.name[0].isupper():d} {symbol.name}"
+        stand_in(
+            symbol, f"3 {last.index(symbol):03}" if symbol in last else rank, _name(symbol.name)
+        )
+    if last and isinstance(expression, sp.Mul) and sp.denom(expression) == 1:
+        for factor in expression.args:
+            if factor.is_Add and not factor.has(*last):
+                stand_in(factor, "2", rf"\left({latex(factor)}\right)")
+    return sp.latex(expression.xreplace(stand_ins), symbol_names=names)
 
 
 def _name(name: str) -> str:
