@@ -81,6 +81,8 @@ def built(tmp_path_factory):
         new_code_cell("print(111 * 111)"),
         claims_cell("cannot be checked"),
     )
+    for folder in (".venv", "env"):
+        write_notebook(book / folder / "stray.ipynb", new_code_cell("1 / 0"))
     (book / "pages").mkdir()
     (book / "pages/scorecard.md").write_text("# Scorecard\n<!-- scorecard -->\n", "utf-8")
     (book / "index.md").write_text("# Front\n<!-- scorecard-summary -->\nAfter.\n", "utf-8")
@@ -157,6 +159,10 @@ def test_the_scorecard_gathers_the_claims_of_the_papers_part_alone(built):
 def test_an_added_notebook_is_run_and_its_source_is_left_alone(built):
     assert "12321" in page(built, "added/mine").text
     assert "12321" not in (built / "added/mine.ipynb").read_text("utf-8")
+
+
+def test_a_file_outside_the_table_of_contents_is_not_published(built):
+    assert not list((built / "_build").rglob("stray.*"))
 
 
 def test_a_rebuild_runs_no_notebook_and_drops_old_files(book, capsys):
