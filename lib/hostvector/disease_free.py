@@ -11,7 +11,7 @@ from scipy.sparse.csgraph import shortest_path
 
 from .errors import ModelError, quoted
 from .flows import Infection
-from .solver import UNDEFINED, evaluate
+from .solver import UNDEFINED
 from .system import Array, System
 from .totals import conserved, free_eigenvalues
 
@@ -49,6 +49,13 @@ def healthy_classes(system: System) -> list[int]:
         if not filling:
             return sorted(healthy)
         healthy |= filling
+
+
+@lru_cache(maxsize=64)
+def _is_linear(system: System) -> bool:
+    healthy = healthy_classes(system)
+    empty = {y: sp.S.Zero for i, y in enumerate(system.states) if i not in healthy}
+    return not system.jacobian[healthy, healthy].xreplace(empty).has(*system.states)
 
 
 def _all_cured(system: System, p: Sequence[float], initial: Array) -> Array:
@@ -100,11 +107,11 @@ class DiseaseFree:
         return state
 
     def _rhs(self, x: Array, t: float, p: Sequence[float]) -> Array:
-        change = evaluate(self.system.rhs_function, t, self._whole(x).tolist(), p)
+        change = self.system.change(t, self._whole(x).tolist(), p)
         return np.array(change, dtype=float)[self.healthy]
 
     def _jacobian(self, x: Array, t: float, p: Sequence[float]) -> Array:
-        matrix = evaluate(self.system.jacobian_function, t, self._whole(x).tolist(), p)
+        matrix = self.system.slopes(t, self._whole(x).tolist(), p)
         return matrix[self.healthy][:, self.healthy]
 
     def _newton(self, x: Array, p: Sequence[float]) -> Array:
@@ -121,9 +128,8 @@ class DiseaseFree:
         return x
 
     def _attractor(self, start: Array, p: Sequence[float]) -> Array:
-        other = 0.37 * start + np.arange(1, len(start) + 1)
-        if not np.allclose(self._jacobian(start, 0, p), self._jacobian(other, 0, p), 1e-12, 0):
-            # Not linear, so there may be several points. Follow the model to the one it picks.
+        if not _is_linear(self.system):
+            # There may be several points. Follow the model to the one that it picks.
             with warnings.catch_warnings(action="error", category=ODEintWarning):
                 options = {"rtol": 1e-4, "atol": 1e-20, "mxstep": 20_000}
                 start = odeint(self._rhs, start, [0, 1e10], (p,), self._jacobian, **options)[-1]

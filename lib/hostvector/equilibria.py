@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from .disease_free import DiseaseFree, TotalNeeded
 from .errors import ModelError
 from .roots import STEP, Search
-from .solver import UNDEFINED, evaluate
+from .solver import UNDEFINED
 from .system import Array, System
 from .totals import conserved, free_eigenvalues
 
@@ -114,7 +114,7 @@ def _patterns(system: System, p: Sequence[float]) -> list[list[int]]:
 
 
 def _jacobian(system: System, p: Sequence[float], state: Array) -> Array:
-    return evaluate(system.jacobian_function, 0.0, state.tolist(), p)
+    return system.slopes(0.0, state.tolist(), p)
 
 
 def _at_rest(system: System, p: Sequence[float], state: Array) -> bool:

@@ -87,7 +87,7 @@ def _fault(answer: Any, names: list[str], expected: list[complex], tolerance: fl
     if missing := [name for name in names if name not in used]:
         return f"The answer also depends on {quoted(missing)}."
     for slip, remark in _SLIPS:
-        if all(expected) and matches(slip):
+        if all(given) and all(expected) and matches(slip):
             return remark
     if names:
         in_step = cmath.isclose(given[0] * expected[1], given[1] * expected[0], rel_tol=1e-5)

@@ -41,14 +41,6 @@ def solve(system: System, p: Sequence[float], start: Array, times: Array) -> Arr
     return states
 
 
-def evaluate(function: Compiled, t: float, y: Sequence[float], p: Sequence[float]) -> Array:
-    """Call a compiled function, reading 0/0 in an empty population as its limit."""
-    try:
-        return function(t, y, p)
-    except ZeroDivisionError:
-        return function(t, [max(value, 1e-150) for value in y], p)
-
-
 class _Overdrawn(Exception):
     """An empty class is still losing individuals."""
 
@@ -66,10 +58,10 @@ class _Problem:
     def call(self, function: Compiled, y: Array, t: float) -> Array:
         self.reached = t
         state = [value if value > FLOOR else 0.0 for value in y.tolist()]
-        return evaluate(function, t + self.origin, state, self.p)
+        return function(t + self.origin, state, self.p)
 
     def jacobian(self, y: Array, t: float) -> Array:
-        return self.call(self.system.jacobian_function, y, t)
+        return self.call(self.system.slopes, y, t)
 
     def quickly(self, start: Array, atol: Array, opening_atol: Array) -> Array | None:
         """Solve in one call of compiled code, or return None if anything is amiss."""
@@ -80,7 +72,7 @@ class _Problem:
             least = min(state)
             if least > FLOOR:
                 return function(t + origin, state, p)
-            change = self.call(function, y, t)
+            change = self.call(self.system.change, y, t)
             if least < -FLOOR and any(v < 0 and c < 0 for v, c in zip(state, change, strict=True)):
                 raise _Overdrawn
             return change
@@ -98,7 +90,7 @@ class _Problem:
                 if not start.all():
                     # Relative error means nothing at zero: let the empty classes fill a little.
                     times = np.r_[min(1e-3 * times[1], 1e-3), times[1:]]
-                    start = run(start, np.r_[0, times[0]], opening_atol)[-1]
+                    start = run(start, np.r_[0, times[0]], np.where(start, atol, opening_atol))[-1]
                 states = run(start, times, atol)
             except (ODEintWarning, _Overdrawn, *UNDEFINED):
                 return None
@@ -109,7 +101,7 @@ class _Problem:
         states = np.empty((len(self.times), len(start)))
         peak, done = np.maximum(start, 1e14 * atol), 0
         solver = LSODA(
-            lambda t, y: self.call(self.system.rhs_function, y, t),
+            lambda t, y: self.call(self.system.change, y, t),
             0.0,
             start,
             self.times[-1],

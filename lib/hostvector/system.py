@@ -166,18 +166,40 @@ class System:
         bounds = np.cumsum([0, *map(len, parts)]).tolist()
         return self.compile([term for terms in parts for term in terms], "numpy"), bounds
 
+    def _term_values(self, t: float, y: NDArray[Any], p: Sequence[float]) -> NDArray[Any]:
+        function, bounds = self._terms
+        terms = np.empty((bounds[-1], *y.shape[1:]), dtype=y.dtype)
+        with np.errstate(all="ignore"):
+            for i, term in enumerate(function(t, y, np.asarray(p))):
+                terms[i] = term
+        return terms
+
     def gains_and_losses(self, y: NDArray[Any], p: Sequence[float]) -> NDArray[Any]:
         """The sums of the positive and of the negative terms of each equation, both as sizes.
 
         `y` has one row for each class and any further axes, and may be complex.
         """
-        function, bounds = self._terms
-        terms = np.empty((bounds[-1], *y.shape[1:]), dtype=y.dtype)
+        terms = self._term_values(0.0, y, p)
         with np.errstate(all="ignore"):
-            for i, term in enumerate(function(0.0, y, np.asarray(p))):
-                terms[i] = term
             losses = np.where(terms.real < 0, -terms, 0)
-            return np.add.reduceat([terms + losses, losses], bounds[:-1], axis=1)
+            return np.add.reduceat([terms + losses, losses], self._terms[1][:-1], axis=1)
+
+    def change(self, t: float, y: Sequence[float], p: Sequence[float]) -> Any:
+        """`rhs_function`, but a flow of 0/0, in a population that is empty, is no flow."""
+        try:
+            return self.rhs_function(t, y, p)
+        except ZeroDivisionError:
+            terms = self._term_values(t, np.array(y), p)
+            if np.isinf(terms).any():
+                raise
+            return np.add.reduceat(np.nan_to_num(terms), self._terms[1][:-1])
+
+    def slopes(self, t: float, y: Sequence[float], p: Sequence[float]) -> Array:
+        """`jacobian_function`, taken just beside a state at which it divides by zero."""
+        try:
+            return self.jacobian_function(t, y, p)
+        except ZeroDivisionError:
+            return self.jacobian_function(t, [max(value, 1e-100) for value in y], p)
 
 
 def signed_rates(flows: Iterable[Flow]) -> dict[str, list[SignedText]]:

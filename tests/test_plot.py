@@ -1,0 +1,40 @@
+"""The plots that the chapters share."""
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pytest
+
+from hostvector import Flow, Model, plot
+from hostvector.papers import west_nile, zika
+
+
+@pytest.fixture(autouse=True)
+def style():
+    with plt.rc_context():
+        plot.use_style()
+        yield
+    plt.close("all")
+
+
+@pytest.mark.parametrize("paper", [zika, west_nile])
+def test_no_two_curves_differ_by_colour_alone_and_the_legend_covers_none(paper):
+    run = paper.model.simulate(paper.parameters, paper.initial, np.linspace(0, 50, 51))
+    ax = plot.curves(run, paper.model.compartments)
+    plot.legend(ax)
+    ax.figure.canvas.draw()
+    patterns = {(str(line._unscaled_dash_pattern), line.get_marker()) for line in ax.lines}
+    assert len(patterns) == len(run)
+    assert not ax.figure.legends[0].get_window_extent().overlaps(ax.get_window_extent())
+
+
+def test_a_kind_of_class_has_one_colour():
+    colours = [plot.line_style(name)["color"] for name in ["I_h", "i_v", "B_i", "S_h", "M_u"]]
+    assert colours[0] == colours[1] == colours[2] != colours[3] == colours[4]
+
+
+def test_a_vector_field_points_the_way_that_the_model_moves():
+    model = Model([Flow(None, "X", "Z"), Flow("Y", None, "Y"), Flow("Z", None, "0")], [])
+    ax = plot.vector_field(model, {}, {"X": 1, "Y": 2, "Z": 3}, {"Y": (1, 4), "X": (0, 900)})
+    (arrows,) = ax.collections
+    assert pytest.approx(-arrows.X / 3) == arrows.U / arrows.V
+    assert ax.lines[0].get_xydata().tolist() == [[2, 1]]
