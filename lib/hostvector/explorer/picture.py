@@ -27,13 +27,15 @@ def picture(run: Run, view: View, r0: float | None) -> tuple[bytes, str]:
         ax.set_xlabel(view.time_label, parse_math=False)
         ax.set_ylabel(title, parse_math=False)
         ax.set_xlim(run.times[0], run.times[-1])
-        ax.locator_params(axis="x", nbins=5)
+        ax.locator_params(axis="x", nbins=5, steps=[1, 2, 5, 10])
+        ax.xaxis.set_major_formatter("{x:,.9g}")
         ax.spines[["top", "right"]].set_visible(False)
         if view.log and any(run[name].any() for name in shown):
             ax.set_yscale("log", nonpositive="mask")
             ax.set_ylim(_log_limits(np.array([run[name] for name in shown])))
         else:
             ax.set_ylim(bottom=0)
+            ax.yaxis.set_major_formatter("{x:,.9g}")
         if 0 < len(shown) <= 20:
             ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=4, frameon=False, fontsize=9)
     if r0 is not None:
@@ -54,6 +56,10 @@ def _log_limits(curves: Array) -> tuple[float, float]:
 
 
 def _story(name: str, curve: Array, times: Array) -> str:
-    first, top, last = (f"{value:.3g}" for value in (curve[0], curve.max(), curve[-1]))
-    peak = "" if top in (first, last) else f", peaks at {top} at time {times[curve.argmax()]:.3g}"
+    first, top, last = (_round(value) for value in (curve[0], curve.max(), curve[-1]))
+    peak = "" if top in (first, last) else f", peaks at {top} at time {_round(times[curve.argmax()])}"
     return f"{name} starts at {first}{peak} and ends at {last}."
+
+
+def _round(value: float) -> str:
+    return f"{float(f'{value:.3g}'):,.9g}"

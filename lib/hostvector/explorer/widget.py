@@ -51,7 +51,9 @@ def explore(
     times = time_array(times)
     if len(times) < 2:
         raise ModelError("`times` needs a first and a last time, such as [0, 100].")
-    run = model.simulate(values, initial, np.linspace(times[0], times[-1], 4001))
+    # Closer at the start, where a long run has its first outbreak.
+    dense = times[0] + (times[-1] - times[0]) * np.linspace(0, 1, 3001) ** 2
+    run = model.simulate(values, initial, np.unique(dense))
     cases = checked_cases(model, values, initial, presets)
     sliders = checked_sliders(model, sliders, cases)
     view = checked_view(model, panels, hidden, log, time_unit)
@@ -132,7 +134,10 @@ def _spec(
 ) -> dict[str, Any]:
     """All that the script needs besides the equations, as plain data."""
     system = model._system
+    flows = [[isinstance(f, Infection), f.source, f.target, f.rate] for f in model.flows]
     return {
+        # With these, a saved notebook is enough to check its explorers against Python.
+        "source": {"flows": flows, "where": model.where},
         "parameters": list(model.parameters),
         "classes": list(model.compartments),
         "infected": system.sick,

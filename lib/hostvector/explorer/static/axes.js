@@ -35,14 +35,14 @@ export function logAxis(curves) {
   for (const curve of curves) {
     const [from, to] = [curve.findIndex(seen), curve.findLastIndex(seen)];
     // The first moments of a class that starts empty would stretch the axis for nothing.
-    const begin = curve[0] > 0 ? 0 : curve.findIndex((y) => y > 1e-3 * curve.at(-1) && seen(y));
-    for (let k = Math.max(begin, 0); k < curve.length; k++) {
+    const own = 1e-3 * highest([curve]);
+    for (let k = curve[0] > 0 ? 0 : curve.findIndex((y) => y >= own); k < curve.length; k++) {
       const y = from <= k && k <= to ? curve[k] : Math.max(curve[k], 1e-8 * peak);
       if (curve[k] > 0 && y < least) least = y;
     }
   }
   const top = Math.ceil(Math.log10(peak));
-  const bottom = Math.min(Math.floor(Math.log10(least)), top - 1);
+  const bottom = Math.max(-300, Math.min(Math.floor(Math.log10(least)), top - 1));
   const step = Math.max(1, roundStep((top - bottom) / 6));
   return {
     ticks: multiples(step, bottom, top).map((power) => 10 ** power),

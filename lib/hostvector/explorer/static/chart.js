@@ -25,6 +25,8 @@ function outline(times, curve, x, y) {
   return path;
 }
 
+const brief = (value) => written(value, value < 1e-4 || value >= 1e9 ? 2 : 4, 1e9);
+
 const stroke = ({ colour, dashes }) => ({
   stroke: colour,
   "stroke-dasharray": dashes.map((length) => 2 * length).join(" ") || "none",
@@ -140,7 +142,7 @@ export class Chart {
     const run = this.scene?.run;
     const k = run?.times.indexOf(time ?? this.spec.span[1]);
     for (const { value, index } of this.curves) {
-      value.textContent = run ? written(run.curves[index][k]) : "";
+      value.textContent = run ? brief(run.curves[index][k]) : "";
     }
     this.cursor.replaceChildren();
     if (!run || time === null || !this.x) return;

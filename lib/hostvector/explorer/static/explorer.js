@@ -47,7 +47,7 @@ class Explorer {
     this.presets = this.spec.cases.map(({ title }, i) =>
       button("hv-button", () => this.choose(i), title || "Reset"),
     );
-    this.scale = button("hv-button hv-scale", () => this.draw(!this.log), "Log scale");
+    this.scale = button("hv-button", () => this.draw(!this.log), "Log scale");
     this.clock = html("span", { class: "hv-clock" });
     this.trouble = html("div", { class: "hv-trouble", role: "alert" });
     this.digits = html("span");
@@ -55,10 +55,11 @@ class Explorer {
     const r0 = html("strong", {}, symbol(["R", "0"]), this.digits);
     this.r0 = html("div", { class: "hv-r0", role: "status" }, r0, " ", this.meaning);
     const [reset, ...presets] = this.presets;
+    const tools = html("div", { class: "hv-tools" }, this.scale, reset);
     const panels = this.charts.map((chart) => chart.element);
     element.classList.add("hv-charts");
     element.append(
-      html("div", { class: "hv-buttons" }, ...presets, this.scale, reset),
+      html("div", { class: "hv-buttons" }, ...presets, tools),
       html("div", { class: "hv-panels" }, ...panels, this.trouble),
       html("div", { class: "hv-note" }, this.clock, ` Faint lines: ${this.spec.reference}.`),
       this.r0,
