@@ -1,0 +1,29 @@
+"""The library's manual says what the library does."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+import hostvector as hv
+
+MANUAL = Path(__file__).parents[1] / "book" / "manual"
+
+
+def test_the_examples_run_as_written():
+    page, namespace = (MANUAL / "library.md").read_text(encoding="utf-8"), {}
+    for example in re.findall(r"```python\n(.*?)```", page, re.DOTALL):
+        exec(example, namespace)
+    assert namespace["r0"] == pytest.approx(4.5**0.5)
+    assert [claim.verdict for claim in namespace["claims"]] == [
+        "reproduced after a correction",
+        "reproduced",
+        "reproduced",
+        "cannot be checked",
+    ]
+
+
+def test_every_public_name_is_documented():
+    text = "".join(page.read_text(encoding="utf-8") for page in MANUAL.glob("*.md"))
+    names = [*hv.__all__, *hv.plot.__all__, *(n for n in dir(hv.Model) if not n.startswith("_"))]
+    assert [name for name in names if not re.search(rf"[`.]{name}\b", text)] == []
