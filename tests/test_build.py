@@ -10,8 +10,9 @@ from pathlib import Path
 import nbformat
 import pytest
 from bs4 import BeautifulSoup
-from hostvector.cli import main
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
+
+from hostvector.cli import main
 
 ROOT = Path(__file__).parents[1]
 LABEL = "</script></SCRIPT ><!--<script><b>é"

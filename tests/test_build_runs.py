@@ -5,8 +5,9 @@ import sys
 
 import nbformat
 import pytest
-from hostvector.book import BookError, execute
 from nbformat.v4 import new_code_cell, new_notebook
+
+from hostvector.book import BookError, execute
 
 
 def write(path, code, **metadata):

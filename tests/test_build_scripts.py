@@ -6,6 +6,7 @@ from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
+
 from hostvector.book import BookError, scripts
 
 PACKAGE = scripts.Package("@a/b", "1.0", base64.b64encode(hashlib.sha512(b"ok").digest()), "")

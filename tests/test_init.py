@@ -6,10 +6,11 @@ import sys
 
 import nbformat
 import pytest
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
+
 from hostvector import __version__
 from hostvector.book import course
 from hostvector.cli import main
-from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 
 SOLUTION = {"tags": ["solution"]}
 CHECKS = """\

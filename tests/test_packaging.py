@@ -7,10 +7,11 @@ import tomllib
 import zipfile
 from pathlib import Path
 
-import hostvector
 import yaml
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
+
+import hostvector
 
 ROOT = Path(__file__).parents[1]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]

@@ -10,6 +10,7 @@ from urllib.parse import unquote, urlsplit
 import nbformat
 import pytest
 from bs4 import BeautifulSoup
+
 from hostvector.book.notebooks import listed_notebooks
 
 ROOT = Path(__file__).parents[2]

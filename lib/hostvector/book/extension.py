@@ -85,7 +85,8 @@ def _read(app: Sphinx, docname: str, source: list[str]) -> None:
 
 def _add_widget_loader(app: Sphinx, page: str, _: str, context: dict[str, Any], *__: Any) -> None:
     if f'<script type="{WIDGET_STATE}">' in context.get("body", ""):
-        app.add_js_file("hostvector-live.js", loading_method="defer")
+        # Ahead of MathJax, whose start it arranges.
+        app.add_js_file("hostvector-live.js", priority=400, loading_method="defer")
 
 
 class _KeepFigureNames(SphinxTransform):

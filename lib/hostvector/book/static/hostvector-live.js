@@ -26,7 +26,7 @@
       },
     });
     // ipywidgets typesets its labels through the interface of MathJax 2.
-    if (window.MathJax) window.MathJax.Hub = { Queue: ([, , label]) => typeset(label) };
+    window.MathJax.Hub = { Queue: ([, , label]) => typeset(label) };
   }
 
   function typeset(label) {
@@ -37,17 +37,42 @@
   }
 
   function replacePictureWhenReady(place) {
-    const observer = new MutationObserver(() => {
-      if (!place.querySelector("[data-r0]")) return;
-      place.classList.add("hv-ready");
-      observer.disconnect();
+    return new Promise((resolve) => {
+      const observer = new MutationObserver(() => {
+        if (!place.querySelector("[data-r0]")) return;
+        place.classList.add("hv-ready");
+        observer.disconnect();
+        resolve();
+      });
+      observer.observe(place, { subtree: true, childList: true, attributeFilter: ["data-r0"] });
     });
-    observer.observe(place, { subtree: true, childList: true, attributeFilter: ["data-r0"] });
   }
+
+  // Typesetting a whole chapter takes seconds. So the formulas in sight come first, then the
+  // explorers, then the other formulas in batches, between which the sliders can answer.
+  async function typesetAroundExplorers() {
+    const pause = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
+    const near = [];
+    const far = [];
+    for (const formula of document.querySelectorAll(".math")) {
+      const { top } = formula.getBoundingClientRect();
+      (Math.abs(top) < 2 * window.innerHeight ? near : far).push(formula);
+    }
+    await window.MathJax.typesetPromise(near);
+    await Promise.race([explorersReady, pause(2500)]);
+    while (far.length) {
+      await pause(0);
+      await window.MathJax.typesetPromise(far.splice(0, 80));
+    }
+  }
+
+  const explorersReady = Promise.all(
+    [...document.querySelectorAll(".hv-live")].map(replacePictureWhenReady),
+  );
+  window.MathJax = { ...window.MathJax, startup: { pageReady: typesetAroundExplorers } };
 
   // Not sooner: a script of the theme that found RequireJS would register with it and never run.
   document.addEventListener("DOMContentLoaded", () => {
-    document.querySelectorAll(".hv-live").forEach(replacePictureWhenReady);
     load(`${vendor}requirejs/require.js`).addEventListener("load", configure);
     load(`${manager}embed-amd.js`);
   });
