@@ -111,3 +111,21 @@ def test_a_model_with_no_equilibria_to_find_says_why():
         SIS.with_flows(Flow("I", "S", "t*I")).equilibria(SIR_VALUES, {"S": 1})
     with pytest.raises(ModelError, match="division by zero"):
         dengue_fogging.model.equilibria(dengue_fogging.parameters | {"N_h": 0})
+
+
+def test_two_serotypes_have_a_point_for_each_and_one_for_both():
+    flows = [Flow(None, "S", "mu*N"), Flow(None, "V", "A"), *deaths("m", "V V1 V2")]
+    flows += deaths("mu", "S I1 I2 R1 R2 Y1 Y2 R")
+    for i, j in ["12", "21"]:
+        flows += [
+            Infection("S", f"I{i}", f"b{i}*S*V{i}/N"),
+            Infection(f"R{j}", f"Y{i}", f"0.8*b{i}*R{j}*V{i}/N"),
+            Infection("V", f"V{i}", f"0.4*V*(I{i} + Y{i})/N"),
+            Flow(f"I{i}", f"R{i}", f"0.14*I{i}"),
+            Flow(f"Y{i}", "R", f"0.14*Y{i}"),
+        ]
+    total = {"N": "S + I1 + I2 + R1 + R2 + Y1 + Y2 + R"}
+    model = Model(flows, ["I1", "I2", "Y1", "Y2", "V1", "V2"], total)
+    points = model.equilibria({"mu": 4e-5, "A": 5000, "m": 0.07, "b1": 0.3, "b2": 0.35}, {"S": 1e5})
+    present = [(p.state["I1"] > 0, p.state["I2"] > 0) for p in points]
+    assert present == [(False, False), (True, False), (False, True), (True, True)]

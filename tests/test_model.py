@@ -164,3 +164,13 @@ def test_the_library_loads_neither_sphinx_nor_the_widgets():
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert "sympy" in loaded
     assert not {"sphinx", "ipywidgets", "anywidget", "matplotlib"} & set(loaded)
+
+
+def test_an_infection_from_an_eliminated_class_has_no_source():
+    model = CASES["Ross in proportions"].model
+    assert [(f.source, f.target) for f in model.flows] == [
+        (None, "x"),
+        (None, "y"),
+        ("x", None),
+        ("y", None),
+    ]

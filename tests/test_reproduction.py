@@ -179,3 +179,9 @@ def test_a_root_of_a_cubic_has_a_number_but_no_formula():
     assert model.r0(values) == pytest.approx(max(abs(np.linalg.eigvals(weights))))
     with pytest.raises(ModelError, match="degree 3"):
         model.r0_formula()
+
+
+def test_a_balance_that_only_the_values_keep_gives_no_formula_of_zero():
+    flows = [*SIS_PEOPLE, Flow(None, "S_v", "r*(S_v + I_v)"), *deaths("mu", "S_v I_v")]
+    with pytest.raises(ModelError, match="'S_v' dies out or grows"):
+        Model(flows, ["I_h", "I_v"], {"N_h": "S_h + I_h"}).r0_formula()

@@ -1,6 +1,6 @@
 """Gather every non-negative equilibrium, and classify its stability."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -35,7 +35,8 @@ def equilibria(system: System, p: Sequence[float], initial: Array | None) -> lis
         raise ModelError("A rate depends on the time 't', so the model has no equilibria.")
     if size > MAX_CLASSES:
         raise ModelError(f"`equilibria` has a size limit of {MAX_CLASSES} classes.")
-    if not np.isfinite(_probe(system, p, range(size))).all(axis=(0, 1)).any():
+    defined = np.isfinite(system.gains_and_losses(_probe(system, range(size)), p))
+    if not defined.all(axis=(0, 1)).any():
         raise ModelError("A rate is undefined at these values. Look for a division by zero.")
     laws = conserved(system, p, range(size))
     if len(laws) and initial is None:
@@ -74,11 +75,10 @@ def equilibria(system: System, p: Sequence[float], initial: Array | None) -> lis
     return [_classified(system, p, state, laws) for state in states]
 
 
-def _probe(system: System, p: Sequence[float], present: Sequence[int] | frozenset[int]) -> Array:
-    """Gains and losses at a few states in which all but the classes `present` are negligible."""
+def _probe(system: System, present: Iterable[int]) -> Array:
+    """A few states of different sizes, in which only the classes `present` are filled."""
     y = np.random.default_rng(0).uniform(0.2, 1, (len(system.states), 3)) * [1e-3, 1, 1e6]
-    y[np.setdiff1d(np.arange(len(y)), list(present))] = 1e-150
-    return system.gains_and_losses(y, p)
+    return y * np.isin(np.arange(len(y)), list(present))[:, None]
 
 
 def _patterns(system: System, p: Sequence[float]) -> list[list[int]]:
@@ -88,16 +88,16 @@ def _patterns(system: System, p: Sequence[float]) -> list[list[int]]:
 
     def closure(present: frozenset[int], allowed: frozenset[int]) -> frozenset[int]:
         while True:
-            gains, losses = _probe(system, p, present)
-            moving = (np.abs(gains - losses) > 1e-40 + 1e-12 * gains).all(axis=1)
+            gains, losses = system.gains_and_losses(_probe(system, present), p, nan=0)
+            moving = (~np.isclose(gains, losses, 1e-12, 0)).all(axis=1)
             more = present | (allowed & set(np.flatnonzero(moving).tolist()))
             if more == present:
                 return present
             present = more
 
     # The recovered drain away unless infection feeds them, so they start no pattern.
-    gains, losses = _probe(system, p, uninfected).max(axis=2)
-    seeds = everyone - {i for i in uninfected if losses[i] > 1e-40 > gains[i]}
+    gains, losses = system.gains_and_losses(_probe(system, uninfected), p, nan=0).max(axis=2)
+    seeds = everyone - {i for i in uninfected if losses[i] > 0 == gains[i]}
     patterns: set[frozenset[int]] = set()
     for allowed in (everyone, uninfected):
         queue = [closure(frozenset(), allowed)]

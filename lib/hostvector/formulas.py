@@ -14,6 +14,8 @@ from .reproduction import r0, require_r0
 from .system import System
 from .totals import conserved
 
+Point = dict[sp.Symbol, sp.Expr]
+
 MAX_BLOCK = 6
 _USE_NUMBERS = "`r0` gives R0 as a number all the same."
 
@@ -35,7 +37,7 @@ def _samples(system: System, count: int) -> list[list[float]]:
     return (10**exponents).tolist()
 
 
-def _totals(system: System, rhs: dict[sp.Symbol, sp.Expr]) -> list[tuple[sp.Expr, sp.Symbol]]:
+def _totals(system: System, rhs: Point) -> list[tuple[sp.Expr, sp.Symbol]]:
     """Each conserved sum, with a symbol for it: its name in `where`, or else `<class>_total`."""
     empty = {y: sp.S.Zero for y in system.states if y not in rhs}
     named = {value.xreplace(empty): name for name, value in reversed(system.definitions.items())}
@@ -54,7 +56,7 @@ def _totals(system: System, rhs: dict[sp.Symbol, sp.Expr]) -> list[tuple[sp.Expr
     return totals
 
 
-def _roots(equations: list[sp.Expr], unknowns: list[sp.Symbol]) -> list[dict[sp.Symbol, sp.Expr]]:
+def _roots(equations: list[sp.Expr], unknowns: list[sp.Symbol]) -> list[Point]:
     """Solve a block of equations, if it is of a kind that SymPy finishes promptly."""
     tops = [sp.numer(sp.together(equation)) for equation in equations]
     if all(top.is_polynomial(*unknowns) for top in tops):
@@ -75,8 +77,7 @@ def _roots(equations: list[sp.Expr], unknowns: list[sp.Symbol]) -> list[dict[sp.
     ]
 
 
-@lru_cache(maxsize=64)
-def disease_free_formula(system: System) -> dict[sp.Symbol, sp.Expr]:
+def _disease_free(system: System) -> Point:
     healthy = [system.states[i] for i in healthy_classes(system)]
     empty = {y: sp.S.Zero for y in system.states if y not in healthy}
     rhs = {y: f.xreplace(empty) for y, f in zip(system.states, system.rhs, strict=True)}
@@ -87,10 +88,10 @@ def disease_free_formula(system: System) -> dict[sp.Symbol, sp.Expr]:
         equations[next(y for y in healthy if total.has(y))] = total - symbol
 
     needs = [(y, other) for y in healthy for other in healthy if equations[y].has(other)]
-    points: list[dict[sp.Symbol, sp.Expr]] = [empty]
+    points: list[Point] = [empty]
     for block in sp.utilities.iterables.strongly_connected_components((healthy, needs)):
         points = [
-            point | {y: sp.factor(value) for y, value in root.items()}
+            point | {y: _tidy(value) for y, value in root.items()}
             for point in points
             for root in _roots([equations[y].xreplace(point) for y in block], block)
         ]
@@ -100,12 +101,17 @@ def disease_free_formula(system: System) -> dict[sp.Symbol, sp.Expr]:
         points = [point for point in points if list(point.values()).count(0) == fewest]
     if len(points) != 1:
         raise ModelError(f"The disease-free point has no single closed form. {_USE_NUMBERS}")
-    return {y: points[0][y] for y in system.states}
+    for group in system.populations:
+        names = [system.states[i] for i in group if system.states[i] in healthy]
+        if names and all(points[0][y] == 0 for y in names):
+            raise ModelError(
+                f"For general values the population of {quoted(map(str, names))} dies out or grows "
+                f"without bound. If births balance deaths, write them so. {_USE_NUMBERS}"
+            )
+    return points[0]
 
 
-def _can_attract(
-    system: System, point: dict[sp.Symbol, sp.Expr], rhs: dict[sp.Symbol, sp.Expr]
-) -> bool:
+def _can_attract(system: System, point: Point, rhs: Point) -> bool:
     """Whether a root is non-negative and attracts for some positive parameter values."""
     state = [point[y] for y in system.states]
     totals = sp.Tuple(*state).free_symbols - set(system.constants)
@@ -122,31 +128,47 @@ def _can_attract(
     return False
 
 
-@lru_cache(maxsize=64)
+def _tidy(expression: sp.Expr) -> sp.Expr:
+    """Factor, and prefer K*(r - mu) to -K*(mu - r)."""
+    factors = list(sp.Mul.make_args(sp.factor(expression)))
+    for i, factor in enumerate(factors):
+        base, power = factor.as_base_exp()
+        mixed = base.is_Add and any(term.could_extract_minus_sign() for term in base.args)
+        if mixed and power.is_odd and factors[0].is_negative:
+            factors[0], factors[i] = -factors[0], (-base) ** power
+    return sp.Mul(*factors)
+
+
 def next_generation(system: System) -> NextGeneration:
+    F, V, roots = _matrices(system)
+    return NextGeneration(F.xreplace(roots), V.xreplace(roots))
+
+
+@lru_cache(maxsize=64)
+def _matrices(system: System) -> tuple[sp.ImmutableMatrix, sp.ImmutableMatrix, Point]:
+    """F and V. A class whose size holds a root stays a symbol, for factoring would scatter it."""
     require_r0(system)
-    point = disease_free_formula(system)
+    point = _disease_free(system)
     empty = {y: value for y, value in point.items() if value == 0}
+    roots = {y: value for y, value in point.items() if not value.is_rational_function()}
+    plain = {y: value for y, value in point.items() if y not in roots}
 
     def at_point(matrix: sp.ImmutableMatrix) -> sp.ImmutableMatrix:
-        return matrix.applyfunc(lambda entry: sp.factor(entry.xreplace(empty).xreplace(point)))
+        return matrix.applyfunc(lambda entry: _tidy(entry.xreplace(empty).xreplace(plain)))
 
     others = [i for i in range(len(point)) if i not in system.sick]
     F = at_point(system.transmission)
     V = at_point(system.transmission - system.jacobian[system.sick, system.sick])
     if sp.Tuple(F, V).has(sp.nan, sp.zoo):
-        raise ModelError(
-            "For general values a population dies out, and a rate divides by its size. "
-            f"If births balance deaths, give the two rates one name. {_USE_NUMBERS}"
-        )
+        raise ModelError("A rate has no derivative at the disease-free point.")
     inflow = at_point(sp.ImmutableMatrix([system.rhs[i] for i in system.sick]))
     if any(inflow) or any(at_point(system.jacobian[system.sick, others])):
         r0(system, _samples(system, 1)[0], np.ones(len(point)))  # this names the cause
         raise ModelError("The infected classes do not stay empty at the disease-free point.")
-    return NextGeneration(F, V)
+    return F, V, roots
 
 
-def _with_stand_ins(matrix: sp.MatrixBase) -> tuple[sp.Matrix, dict[sp.Symbol, sp.Expr]]:
+def _with_stand_ins(matrix: sp.MatrixBase) -> tuple[sp.Matrix, Point]:
     """Algebra is quick on a matrix whose entries are single symbols."""
     stand_ins = {entry: sp.Dummy() for entry in matrix if entry != 0}
     simple = sp.Matrix(matrix).applyfunc(lambda entry: stand_ins.get(entry, 0))
@@ -155,19 +177,19 @@ def _with_stand_ins(matrix: sp.MatrixBase) -> tuple[sp.Matrix, dict[sp.Symbol, s
 
 @lru_cache(maxsize=64)
 def r0_formula(system: System) -> sp.Expr:
-    F, V = next_generation(system)
+    F, V, roots = _matrices(system)
     new = [i for i in range(F.rows) if any(F[i, :])]
     simple, meaning = _with_stand_ins(V)
     try:
         inverse = simple.LUsolve(sp.eye(V.rows)[:, new]).xreplace(meaning)
     except ValueError:
         inverse = sp.ones(V.rows, len(new)) * sp.zoo
-    K = (F[new, :] * inverse).applyfunc(sp.factor)
+    K = (F[new, :] * inverse).applyfunc(_tidy)
     if K.has(sp.zoo, sp.nan):
         raise ModelError("Some infected class is never left, so R0 is infinite.")
     blocks = [K[block, block] for block in K.strongly_connected_components()]
     radii = [radius for block in blocks if (radius := _largest_eigenvalue(block)) != 0]
-    return sp.Max(*radii) if radii else sp.S.Zero
+    return sp.Max(*(radius.xreplace(roots) for radius in radii)) if radii else sp.S.Zero
 
 
 def _largest_eigenvalue(K: sp.MatrixBase) -> sp.Expr:
@@ -183,7 +205,7 @@ def _largest_eigenvalue(K: sp.MatrixBase) -> sp.Expr:
     for power, c in enumerate(simple.charpoly().all_coeffs()[1:], start=1):
         terms = [term.xreplace(meaning) for term in sp.Add.make_args(-c)]
         if not _vanishes(sp.Add(*terms)):
-            coefficients[power] = sp.factor_terms(sp.Add(*map(sp.factor, terms)))
+            coefficients[power] = sp.factor_terms(sp.Add(*map(_tidy, terms)))
     # If infection takes `period` generations to come round, the polynomial is one in λ^period.
     period = gcd(*coefficients)
     degree = max(coefficients) // period

@@ -61,8 +61,8 @@ class Model:
         new = {name: parse(text) for name, text in new_infections.items()}
         states = [sp.Symbol(name) for name in equations]
         sums = [sp.Symbol(name) for name, value in resolve(where).items() if value.has(*states)]
-        flows = recover_flows(rhs, new, states + sums)
-        return _restore(flows, _names(infected), where, written)
+        infected = _names(infected)
+        return _restore(recover_flows(rhs, new, infected, states + sums), infected, where, written)
 
     def with_flows(self, *flows: Flow) -> "Model":
         """A new model with more flows."""

@@ -174,12 +174,16 @@ class System:
                 terms[i] = term
         return terms
 
-    def gains_and_losses(self, y: NDArray[Any], p: Sequence[float]) -> NDArray[Any]:
+    def gains_and_losses(
+        self, y: NDArray[Any], p: Sequence[float], nan: float = np.nan
+    ) -> NDArray[Any]:
         """The sums of the positive and of the negative terms of each equation, both as sizes.
 
-        `y` has one row for each class and any further axes, and may be complex.
+        `y` has one row for each class and any further axes, and may be complex. A term
+        such as 0/0 counts as `nan`.
         """
         terms = self._term_values(0.0, y, p)
+        terms[np.isnan(terms)] = nan
         with np.errstate(all="ignore"):
             losses = np.where(terms.real < 0, -terms, 0)
             return np.add.reduceat([terms + losses, losses], self._terms[1][:-1], axis=1)

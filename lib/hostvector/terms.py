@@ -1,6 +1,6 @@
 """Split right-hand sides into signed terms, and pair those terms up into flows."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from itertools import product
 from math import prod
 
@@ -29,6 +29,7 @@ def split(expression: sp.Expr, opens: Callable[[sp.Expr], bool] = lambda _: True
 def recover_flows(
     equations: Mapping[str, sp.Expr],
     new_infections: Mapping[str, sp.Expr],
+    infected: Collection[str],
     classes: Collection[sp.Symbol],
 ) -> list[Flow]:
     """Flows that add up to the equations: what one class loses and another gains is one flow.
@@ -39,13 +40,15 @@ def recover_flows(
     for name, rate in new_infections.items():
         left[name] -= sp.Add(*split(rate))
 
-    def losing(term: sp.Expr, gainer: str, alike: bool = False) -> str | None:
+    def losing(term: sp.Expr, among: Iterable[str], alike: bool = False) -> str | None:
+        """The class that loses this term, or with `alike`, any multiple of it."""
+
         def key(t: sp.Expr) -> sp.Expr:
             return t.as_independent(*classes, as_Add=False)[1] if alike else t
 
-        for name, rhs in left.items():
-            losses = (-t for t in split(rhs) if t.could_extract_minus_sign())
-            if name != gainer and any(key(t) == key(term) for t in losses):
+        for name in among:
+            losses = (-t for t in split(left[name]) if t.could_extract_minus_sign())
+            if any(key(t) == key(term) for t in losses):
                 return name
         return None
 
@@ -53,15 +56,15 @@ def recover_flows(
     for name, rate in new_infections.items():
         for term in _infection_terms(rate):
             first = max(split(term), key=lambda t: not t.could_extract_minus_sign())
-            source = losing(first, name) or losing(first, name, alike=True)
-            if source is not None and term.has(sp.Symbol(source)):
+            inside = [other for other in left if other != name and term.has(sp.Symbol(other))]
+            healthy = [other for other in inside if other not in infected]
+            source = losing(first, inside) or losing(first, healthy, alike=True)
+            if source is not None:
                 left[source] += sp.Add(*split(term))
-            else:
-                source = None
             flows.append(Infection(source, name, as_text(term)))
     for name in left:
         for term in split(left[name]):
-            if not term.could_extract_minus_sign() and (source := losing(term, name)):
+            if not term.could_extract_minus_sign() and (source := losing(term, left)):
                 left[source] += term
                 left[name] -= term
                 flows.append(Flow(source, name, as_text(term)))
