@@ -57,7 +57,9 @@ def _log_limits(curves: Array) -> tuple[float, float]:
 
 def _story(name: str, curve: Array, times: Array) -> str:
     first, top, last = (_round(value) for value in (curve[0], curve.max(), curve[-1]))
-    peak = "" if top in (first, last) else f", peaks at {top} at time {_round(times[curve.argmax()])}"
+    peak = (
+        "" if top in (first, last) else f", peaks at {top} at time {_round(times[curve.argmax()])}"
+    )
     return f"{name} starts at {first}{peak} and ends at {last}."
 
 

@@ -32,7 +32,11 @@ function verdict({ value, trouble }) {
   const digits = Math.max(4, 2 - Math.floor(Math.log10(Math.abs(value - 1))));
   const text = ` = ${value > 1e-4 && value < 1e3 ? value.toPrecision(digits) : written(value)}`;
   return value > 1
-    ? ["above", text, "Above 1: a few cases in a population free of the disease can start an outbreak."]
+    ? [
+        "above",
+        text,
+        "Above 1: a few cases in a population free of the disease can start an outbreak.",
+      ]
     : ["below", text, "Below 1: a few cases cannot start an outbreak."];
 }
 
@@ -43,7 +47,9 @@ class Explorer {
     this.element = element;
     this.spec = model.get("spec");
     this.log = this.spec.log;
-    this.charts = this.spec.panels.map((panel) => new Chart(this.spec, panel, (t) => this.point(t)));
+    this.charts = this.spec.panels.map(
+      (panel) => new Chart(this.spec, panel, (t) => this.point(t)),
+    );
     this.presets = this.spec.cases.map(({ title }, i) =>
       button("hv-button", () => this.choose(i), title || "Reset"),
     );
@@ -107,7 +113,9 @@ class Explorer {
   *solve() {
     const { equations, spec } = this;
     const values = this.values();
-    const matches = spec.cases.map((each) => JSON.stringify(each.values) === JSON.stringify(values));
+    const matches = spec.cases.map(
+      (each) => JSON.stringify(each.values) === JSON.stringify(values),
+    );
     this.default ??= yield* outcome(equations, spec, spec.cases[0].values);
     this.result = matches[0] ? this.default : yield* outcome(equations, spec, values);
 

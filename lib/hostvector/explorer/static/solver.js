@@ -7,6 +7,7 @@ export class Trouble extends Error {}
 const RTOL = 2e-8;
 const FLOOR = 1e-280; // a class below this is empty, as in Python
 const MAX_STEPS = 200_000;
+const MAX_CRAWL = 1000; // steps in a row that hardly move the clock
 
 // Di Marzo's Rodas5: a Rosenbrock method of order 5, whose last stage is its error estimate.
 const GAMMA = 0.19;
@@ -29,7 +30,10 @@ const C = [
   [-21.04823117650003, -7.234992135176716],
   [32.22751541853323, -4.943732386540191, 19.44922031041879],
   [-20.69865579590063, -8.816374604402768, 1.260436877740897, -0.7495647613787146],
-  [-46.22004352711257, -17.49534862857472, -289.6389582892057, 93.60855400400906, 318.3822534212147],
+  [
+    -46.22004352711257, -17.49534862857472, -289.6389582892057, 93.60855400400906,
+    318.3822534212147,
+  ],
   [
     34.20013733472935, -14.1553540271769, 57.823356409884, 25.83362985412365, 1.408950972071624,
     -6.551835421242162,
@@ -79,7 +83,7 @@ export class Stepper {
           carried += c[j] * stages[j * n + i];
         }
         next[i] = y[i] + move;
-        point[i] = next[i] < 0 ? 0 : next[i];
+        point[i] = Math.max(next[i], 0);
         stages[s * n + i] = carried / h;
       }
       evaluate(this.equations.change, point, p, change);
@@ -145,6 +149,7 @@ export function* integrate(equations, names, start, stops, parametersAt, options
   const pause = Math.ceil(5000 / y.length ** 2);
   let h = 1e-6 * (stops[1] - stops[0]);
   let steps = 0;
+  let crawl = 0;
 
   function stuck(t) {
     const i = y.indexOf(Math.max(...y.subarray(0, names.length)));
@@ -176,7 +181,10 @@ export function* integrate(equations, names, start, stops, parametersAt, options
     for (let done = 0; done < whole; ) {
       const last = done + 1.01 * h >= whole;
       const length = last ? whole - done : h;
-      if (++steps > maxSteps || done + length === done) throw stuck(stops[k - 1] + done);
+      crawl = length < 1e-11 * (stops[k - 1] - stops[0] + done) ? crawl + 1 : 0;
+      if (++steps > maxSteps || crawl > MAX_CRAWL || done + length === done) {
+        throw stuck(stops[k - 1] + done);
+      }
       if (steps % pause === 0) yield;
       stepper.step(y, p, length);
       const excess = stepper.excess(y, rtol, atol, atolIfEmpty);

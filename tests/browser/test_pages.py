@@ -1,0 +1,106 @@
+"""Every page of the book, and every explorer on it, as a reader's browser shows them."""
+
+import pytest
+from playwright.sync_api import expect
+from sphinx_external_toc.parsing import parse_toc_yaml
+from visits import PHONE, assert_works, curves_of, r0_of
+
+from explorers import NOTEBOOKS, ROOT, arguments, model_of, saved_explorers
+
+PAGES = [name.rsplit(".", 1)[0] for name in parse_toc_yaml(ROOT / "_toc.yml")]
+CHAPTER = "notebooks/dengue_fogging.html"
+FORMULAS = """() => [...document.querySelectorAll(".bd-article .math")].map((formula) => {
+  const typeset = formula.querySelector("mjx-math");
+  const column = formula.parentElement.closest(":not(span, a, em, strong)");
+  return {
+    tex: MathJax.startup.document.getMathItemsWithin(formula)[0]?.math ?? formula.textContent,
+    broken: !typeset || !!formula.querySelector("mjx-merror, mjx-mtext[style*='red']"),
+    excess: typeset ? typeset.getBoundingClientRect().width - column.clientWidth : 0,
+  };
+})"""
+
+
+def faulty_formulas(page):
+    return [each for each in page.evaluate(FORMULAS) if each["broken"] or each["excess"] > 2]
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_a_page_is_typeset_fits_its_column_and_loads_only_what_it_needs(visit, home, name):
+    with visit(home, f"{name}.html") as reader:
+        page = reader.settle().page
+        assert faulty_formulas(page) == []
+        has_explorer = name.removeprefix("notebooks/") in NOTEBOOKS
+        assert bool(reader.explorers) == has_explorer
+        scripts = ("requirejs", "html-manager", "anywidget", "hostvector-live")
+        assert any(part in url for url in reader.requests for part in scripts) == has_explorer
+
+        page.set_viewport_size(PHONE)
+        assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
+        for explorer in reader.explorers:
+            assert explorer.evaluate("box => box.scrollWidth <= box.clientWidth")
+        assert reader.errors == []
+
+
+@pytest.mark.parametrize("name", NOTEBOOKS, scope="class")
+class TestExplorers:
+    @pytest.fixture(scope="class")
+    @classmethod
+    def reader(cls, visit, home, name):
+        with visit(home, f"notebooks/{name}.html") as reader:
+            assert reader.settle().explorers
+            yield reader
+
+    def test_the_keyboard_changes_r0_and_the_curves_and_reset_returns(self, reader):
+        for explorer in reader.explorers:
+            before = r0_of(explorer), curves_of(explorer)
+            assert_works(explorer)
+            explorer.get_by_role("button", name="Reset", exact=True).press("Enter")
+            assert (r0_of(explorer), curves_of(explorer)) == before
+        assert reader.errors == []
+
+    def test_each_preset_shows_the_r0_of_its_exact_values(self, reader, executed, name):
+        states = saved_explorers(executed(name))
+        for explorer, state in zip(reader.explorers, states, strict=True):
+            spec = state["spec"]
+            model = model_of(spec)
+            for case in reversed(spec["cases"]):
+                title = case["title"] or "Reset"
+                explorer.get_by_role("button", name=title, exact=True).press("Enter")
+                r0 = model.r0(*arguments(spec, case["values"]))
+                assert r0_of(explorer) == pytest.approx(r0, rel=1e-9)
+                shown = explorer.locator(".hv-r0 strong").inner_text().split("=")[1]
+                assert "×" in shown or float(shown.replace(",", "")) == pytest.approx(r0, rel=1e-3)
+
+    @pytest.mark.parametrize("theme", ["light", "dark"])
+    def test_axe_finds_nothing_serious(self, reader, theme):
+        reader.page.evaluate("theme => document.documentElement.dataset.theme = theme", theme)
+        assert reader.serious_faults() == []
+
+    def test_the_picture_takes_the_explorers_place_in_print(self, reader):
+        picture = reader.page.locator(".hv-stand-in").first
+        expect(picture).to_be_hidden()
+        reader.page.emulate_media(media="print")
+        expect(picture).to_be_visible()
+        expect(reader.explorers[0]).to_be_hidden()
+        reader.page.emulate_media(media="screen")
+
+
+def test_without_javascript_a_picture_stands_in(visit, home):
+    with visit(home, CHAPTER, java_script_enabled=False) as reader:
+        picture = reader.page.locator(".hv-stand-in").first
+        expect(picture).to_be_visible()
+        assert picture.bounding_box()["height"] > 200
+        assert "R0 is" in picture.get_attribute("alt")
+
+
+def test_an_explorer_works_from_a_file(visit, site):
+    with visit(f"{site.as_uri()}/", CHAPTER) as reader:
+        assert_works(reader.settle().explorers[0])
+        assert reader.page.locator("mjx-math").count() and faulty_formulas(reader.page) == []
+        assert reader.errors == []
+
+
+def test_an_explorer_works_in_the_student_copy(visit, serve, student_site):
+    with visit(serve(student_site), CHAPTER) as reader:
+        assert_works(reader.settle().explorers[0])
+        assert reader.errors == []
