@@ -5,6 +5,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
+import sympy as sp
 from scipy.special import lambertw
 
 from hostvector import Flow, Infection, Model, ModelError, Schedule
@@ -180,3 +181,25 @@ def test_a_run_suggests_the_class_that_was_meant():
     assert "Ih" not in run
     with pytest.raises(ModelError, match="Did you mean 'I_h'"):
         run["Ih"]
+
+
+@pytest.mark.parametrize("end", [1e3, 1e6])
+def test_rounding_noise_in_an_eliminated_class_does_not_stall_a_long_run(end):
+    equations = {
+        "h": "0.002*i - 0.2*h",
+        "s": "0.091*(1 - s) - 0.03*s*h",
+        "i": "0.0667*(1 - s - i) - 0.091*i",
+    }
+    run = Model.from_equations(equations, {}, ["h", "i"]).simulate(
+        {}, {"s": 0.5, "i": 0.2}, [0, end]
+    )
+    assert run.final == pytest.approx({"h": 0, "s": 1, "i": 0}, abs=1e-12)
+
+
+def test_a_trough_is_kept_in_a_model_with_an_eliminated_susceptible_class():
+    equations = dengue.model.equations
+    eliminated = {"S_v": 1 - sum(sp.symbols("E_v I_v"))}
+    five = {x: equations[x].subs(eliminated) for x in ["S_h", "E_h", "I_h", "E_v", "I_v"]}
+    model = Model.from_equations(five, {}, dengue.model.infected)
+    run = model.simulate(dengue.parameters | {"mu_v": 0.15}, {"S_h": 1, "I_v": 0.2}, [0, 39_313])
+    assert run.final["I_h"] == pytest.approx(0.00810838, abs=1e-8)

@@ -55,7 +55,7 @@ def _word(word: str) -> str:
         return "\\" + spelt if spelt in _GREEK else word
     if word in _GREEK:
         return "\\" + word
-    return word if word.isdigit() else rf"\mathit{{{word}}}"
+    return word if re.fullmatch(r"\D?\d+", word) else rf"\mathit{{{word}}}"
 
 
 class _RatePrinter(StrPrinter):

@@ -2,13 +2,16 @@
 
 import warnings
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
+import sympy as sp
 from scipy.integrate import LSODA, ODEintWarning, odeint
 from scipy.optimize import brentq
 
 from .errors import ModelError
 from .system import Array, Compiled, System
+from .terms import split
 
 RTOL = 1e-10
 FLOOR = 1e-280  # a class below this is empty; the margin keeps products of it representable
@@ -30,7 +33,10 @@ def solve(system: System, p: Sequence[float], start: Array, times: Array) -> Arr
     absolute = np.maximum(1e-14 * np.maximum(start, min(smallest, 1e-3 * start.max() or 1)), FLOOR)
     healthy_only = absolute.copy()
     healthy_only[system.sick] = FLOOR
-    for atol in (np.full(len(start), FLOOR), healthy_only):
+    attempts = [np.full(len(start), FLOOR), healthy_only]
+    if differences := _differences(system):
+        attempts = [absolute if differences & set(system.sick) else healthy_only]
+    for atol in attempts:
         states = problem.quickly(start, atol, 1e-12 * absolute)
         if states is not None:
             break
@@ -39,6 +45,18 @@ def solve(system: System, p: Sequence[float], start: Array, times: Array) -> Arr
     states[states <= FLOOR * 1e3] = 0.0
     states[0] = start
     return states
+
+
+@lru_cache(maxsize=64)
+def _differences(system: System) -> frozenset[int]:
+    """The classes with a loss that does not vanish with them, as in i' = k*(1 - s - i)."""
+
+    def loses(i: int) -> bool:
+        empty = {system.states[j]: sp.S.Zero for j in [i, *system.sick]}
+        terms = split(system.rhs[i].xreplace(empty), lambda bracket: bracket.has(*system.states))
+        return any(term.could_extract_minus_sign() for term in terms)
+
+    return frozenset(filter(loses, range(len(system.states))))
 
 
 class _Overdrawn(Exception):
