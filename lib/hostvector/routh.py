@@ -39,7 +39,7 @@ class RouthHurwitz:
             )
         verdict = "stable" if self.stable else "not stable"
         counts = f"{self.right_half_plane} to the right, {self.on_axis} on the axis"
-        table = self.table.applyfunc(lambda x: x if len(str(x)) < 9 else x.evalf(5))
+        table = self.table.applyfunc(lambda x: x.evalf(5) if x.is_number and len(str(x)) > 8 else x)
         return (
             rf"$$\begin{{gathered}}{latex(table)} \\ \text{{{verdict}: {counts}}}\end{{gathered}}$$"
         )
