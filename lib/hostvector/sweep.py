@@ -1,15 +1,14 @@
 """Many runs of a model at once: check the sets, share them out, and gather the curves."""
 
 import pickle
-import sys
 import threading
-import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sized
-from concurrent.futures import Executor, Future
+from concurrent.futures import Executor, Future, wait
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import pairwise
+from math import ceil
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -18,7 +17,8 @@ from .errors import ModelError
 from .inputs import Values, by_name, number, time_array
 from .schedule import Schedule
 from .simulation import Run, simulate
-from .sweep_rates import Rates
+from .sweep_progress import Progress
+from .sweep_series import ORDER, Series
 from .sweep_steps import Batch
 from .system import Array, System
 
@@ -26,11 +26,10 @@ if TYPE_CHECKING:
     from .model import Model
 
 MAX_NUMBERS = 500_000_000  # sets × times × classes, which is 4 GB
-CHUNK_STATE = 10_240  # sets × classes in a chunk: its work stays in the processor's cache
-CHUNK_RESULT = 5_000_000  # numbers that a chunk may send back
+CHUNK_SETS = 2048  # enough to hide NumPy's overhead, few enough for the processor's cache
+CHUNK_NUMBERS = 5_000_000  # in a chunk's workspace, and in its curves
 FEW = 4  # so few sets are solved sooner one by one
 GROUP = 16  # sets for the stiff solver in one task
-PATIENCE = 2.0  # seconds before progress is shown
 
 # The solver learns of failure through the warning filters, which all threads share.
 _SOLVER = threading.Lock()
@@ -44,6 +43,10 @@ class _Sets:
     values: dict[str, Any]
     initial: dict[str, Any]
 
+    @property
+    def varied(self) -> list[str]:
+        return [name for name, value in self.values.items() if isinstance(value, np.ndarray)]
+
     def pick(self, which: Any) -> "_Sets":
         def part(given: Mapping[str, Any]) -> dict[str, Any]:
             return {k: v[which] if isinstance(v, np.ndarray) else v for k, v in given.items()}
@@ -55,27 +58,40 @@ def sweep(
     model: "Model", values: Values, initial: Values, times: Any, executor: Executor | None = None
 ) -> Run:
     system, times = model._system, time_array(times)
-    if executor is not None and not hasattr(executor, "submit"):
-        raise ModelError(f"`executor` must be a concurrent.futures executor; got {executor!r:.80}.")
+    if not isinstance(executor, Executor | None):
+        raise ModelError(
+            "`executor` must be a concurrent.futures executor, such as ProcessPoolExecutor() or "
+            f"a Dask client's get_executor(); got {executor!r:.80}."
+        )
     sets = _read(system, by_name(values, "values"), by_name(initial, "initial"), times)
     count, classes = len(sets.numbers), len(system.compartments)
     curves = np.empty((classes, count, len(times)))
     home = system if executor is None else pickle.dumps(model)
 
     # The chunks do not depend on the executor, and so neither does the result.
-    most = max(1, min(CHUNK_STATE // classes, CHUNK_RESULT // (classes * len(times))))
-    edges = np.linspace(0, count, -(-count // most) + 1).astype(int)
-    chunks = [slice(*pair) for pair in pairwise(edges)]
+    per_set = max((ORDER + 1) * len(Series(system, sets.varied).rows), classes * len(times))
+    most = max(1, min(CHUNK_SETS, CHUNK_NUMBERS // per_set))
+    chunks = [
+        slice(*ends) for ends in pairwise(np.linspace(0, count, ceil(count / most) + 1, dtype=int))
+    ]
     left = np.zeros(count, dtype=bool)
-    with _Progress(count) as progress:
-        tasks = ((home, sets.pick(c), times, None if executor else curves[:, c]) for c in chunks)
-        for i, (block, given_up) in enumerate(_results(executor, _together, tasks)):
+    with Progress(count) as progress:
+        tasks: Iterable[tuple[Any, ...]] = (
+            (
+                home,
+                sets.pick(chunk),
+                times,
+                *(() if executor else (curves[:, chunk], progress.show)),
+            )
+            for chunk in chunks
+        )
+        for i, (block, given_up) in enumerate(_results(executor, _together, tasks, progress)):
             curves[:, chunks[i]], left[chunks[i]] = block, given_up
             progress.add(np.count_nonzero(~given_up))
         rest, size = np.flatnonzero(left), min(GROUP, most)
         groups = [rest[i : i + size] for i in range(0, len(rest), size)]
-        singly = ((home, sets.pick(group), times) for group in groups)
-        for i, block in enumerate(_results(executor, _one_by_one, singly)):
+        tasks = ((home, sets.pick(group), times) for group in groups)
+        for i, block in enumerate(_results(executor, _one_by_one, tasks, progress)):
             curves[:, groups[i]] = block
             progress.add(len(groups[i]))
     return Run(times, system.compartments, curves)
@@ -136,7 +152,10 @@ def _column(given: Any, what: str, signed: bool) -> Array:
 
 
 def _results(
-    executor: Executor | None, function: Callable[..., Any], tasks: Iterable[tuple[Any, ...]]
+    executor: Executor | None,
+    function: Callable[..., Any],
+    tasks: Iterable[tuple[Any, ...]],
+    progress: Progress,
 ) -> Iterator[Any]:
     """Results in order. Each is let go once read, and a failure cancels what has not begun."""
     if executor is None:
@@ -146,6 +165,8 @@ def _results(
     try:
         futures.extend(executor.submit(function, *task) for task in tasks)
         while futures:
+            while not wait([futures[0]], timeout=0.5).done:
+                progress.show()
             yield futures.popleft().result()
     finally:
         for future in futures:
@@ -158,7 +179,13 @@ def _unpack(home: System | bytes) -> System:
     return pickle.loads(home)._system if isinstance(home, bytes) else home
 
 
-def _together(home: System | bytes, sets: _Sets, times: Array, out: Array | None) -> Any:
+def _together(
+    home: System | bytes,
+    sets: _Sets,
+    times: Array,
+    out: Array | None = None,
+    show: Callable[[float], None] = lambda _: None,
+) -> tuple[Array, Any]:
     """The curves of a chunk, and a mask of the sets that are still to be solved."""
     system, count = _unpack(home), len(sets.numbers)
     start = np.array(
@@ -167,14 +194,20 @@ def _together(home: System | bytes, sets: _Sets, times: Array, out: Array | None
     out = np.zeros((*start.shape, len(times))) if out is None else out
     if count <= FEW:
         return out, np.ones(count, dtype=bool)
-    values = [sets.values[name] for name in system.parameters]
-    steps = {t for value in values if isinstance(value, Schedule) for t in value.times}
+    schedules = {name: value for name, value in sets.values.items() if isinstance(value, Schedule)}
+    steps = {t for schedule in schedules.values() for t in schedule.times}
     edges = sorted({times[0], times[-1], *(t for t in steps if times[0] < t < times[-1])})
-    batch = Batch(system, start, times, out)
+    series = Series(system, sets.varied)
+    batch = Batch(series, start, times, out)
+
+    def report(time: float) -> None:
+        show(np.count_nonzero(~batch.given_up) * (time - times[0]) / (times[-1] - times[0]))
+
     with np.errstate(all="ignore"):
         for begin, end in pairwise(edges):
-            now = [value(begin) if isinstance(value, Schedule) else value for value in values]
-            batch.advance(Rates(system, now), begin, end)
+            series.assign(sets.values | {name: value(begin) for name, value in schedules.items()})
+            batch.advance(begin, end, report)
+            report(end)
     return out, batch.given_up
 
 
@@ -192,31 +225,3 @@ def _one_by_one(home: System | bytes, sets: _Sets, times: Array) -> Array:
             which = f"Set {place} ({', '.join(own)})" if own else f"Set {place}"
             raise ModelError(f"{which} fails. {error}") from None
     return out
-
-
-class _Progress:
-    """One line that counts the finished sets, once a sweep has proved to be long."""
-
-    def __init__(self, total: int) -> None:
-        self.total, self.done, self.line = total, 0, ""
-        self.due = time.monotonic() + PATIENCE
-        shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
-        self.stream = sys.stderr
-        if kernel := getattr(shell, "kernel", None):
-            # A notebook that takes no input is being run by a program, and nobody is watching.
-            watched = kernel.get_parent().get("content", {}).get("allow_stdin")
-            self.stream, self.due = sys.stdout, self.due if watched else np.inf
-
-    def add(self, sets: int) -> None:
-        self.done += sets
-        if time.monotonic() >= self.due:
-            self.due = time.monotonic() + PATIENCE / 10
-            self.line = f"Sweep: {self.done:,} of {self.total:,} sets"
-            print(f"\r{self.line}", end="", file=self.stream, flush=True)
-
-    def __enter__(self) -> "_Progress":
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        if self.line:
-            print(f"\r{' ' * len(self.line)}\r", end="", file=self.stream, flush=True)

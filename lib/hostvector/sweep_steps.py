@@ -1,188 +1,150 @@
-"""Integrate many sets side by side, each with its own steps, by Dormand and Prince's 8(5,3)."""
+"""Take many sets through time side by side, each with steps as long as its Taylor series allows."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 import sympy as sp
-from numpy.polynomial import Polynomial
-from scipy.integrate import DOP853
 
+from .parsing import TIME
 from .solver import FLOOR
-from .sweep_rates import Rates
-from .system import Array, System
+from .sweep_series import DEGREES, ORDER, Series
+from .system import Array
 
-RTOL = 3e-9
-WINDOW = 24  # steps between two looks at which sets had better go to the stiff solver
+RTOL = 1e-9  # the last terms of a series, relative to their class
+SURPRISE = 1e-7  # how far the slope at the end of a step may be from the series' own
+WINDOW = 16  # steps between two looks at which sets had better go to the stiff solver
 # One run of the stiff solver, and NumPy's overhead for one step, both in steps of one set.
-SOLVER_COST, OVERHEAD = 12_000, 600
-MOST_POINTS = 2**17  # numbers interpolated in one go, which bounds the memory
+SOLVER_COST, OVERHEAD = 12_000, 400
+MOST_POINTS = 2**17  # coefficients gathered in one go, which bounds the memory
 
-
-def _tableau() -> tuple[list[tuple[slice, Array]], Array, Array, Array]:
-    """The method as weights on one stack: the state, and 16 slopes times the step.
-
-    The stack is so ordered that each stage reads a short, unbroken stretch of it.
-    """
-    stages = np.zeros((16, 17))
-    stages[:, 0] = 1
-    stages[:12, 1:13], stages[12, 1:13], stages[13:, 1:] = DOP853.A, DOP853.B, DOP853.A_EXTRA
-    errors = np.zeros((2, 17))
-    errors[:, 1:14] = DOP853.E5, DOP853.E3
-    # The interpolant is a sum of terms x^i (1 - x)^j, here multiplied out into powers of x.
-    unit, x = np.eye(17), Polynomial([0, 1])
-    change = stages[12] - unit[0]
-    terms = [unit[0], change, unit[1] - change, 2 * change - unit[1] - unit[13]]
-    terms += list(np.c_[np.zeros(4), DOP853.D])
-    powers = np.zeros((8, 17))
-    for i, term in enumerate(terms):
-        powers[: i + 1] += np.outer((x ** ((i + 1) // 2) * (1 - x) ** (i // 2)).coef, term)
-    stretches = [slice(used[0], used[-1] + 1) for used in map(np.flatnonzero, stages[:, _ORDER])]
-    weights = [(part, row[_ORDER][part]) for part, row in zip(stretches, stages, strict=True)]
-    nodes = np.r_[DOP853.C, 1, DOP853.C_EXTRA]
-    return weights, nodes, errors[:, _ORDER[5:13]].copy(), powers[:, _ORDER[_STATE:]]
-
-
-_ORDER = [2, 3, 4, 5, 0, 1, *range(6, 17)]
-_STATE, _SLOPES = 4, [_ORDER.index(i) for i in range(1, 17)]
-_STAGES, _NODES, _ERRORS, _POWERS = _tableau()
+_SAMPLES = np.linspace(0, 1, 129)[:, None] ** DEGREES[:-1].T
 
 
 class Batch:
     """Sets on their way through time. `out`, of shape (classes, sets, times), takes the curves.
 
     As in `solver`, the error is held relative to each class, however small. A set that is
-    stiff, or that will not go on, is marked in `given_up` and left alone.
+    stiff, or whose series cannot be trusted, is marked in `given_up` and left alone.
     """
 
-    def __init__(self, system: System, start: Array, times: Array, out: Array) -> None:
-        self.system, self.times, self.out = system, times, out
+    def __init__(self, series: Series, start: Array, times: Array, out: Array) -> None:
+        self.series, self.times, self.out = series, times, out
         self.state, out[:, :, 0] = start, start
         span = times[-1] - times[0]
-        self.step = np.full(start.shape[1], 1e-3 * span)
+        self.unit = np.full(start.shape[1], span / 100)  # near the next step, lest powers overflow
         self.given_up = np.zeros(start.shape[1], dtype=bool)
-        # The slopes of a step lie no further apart than the longest step of `solver`.
-        self.longest = 3 * span / max(2000, len(times)) if system.uses_time else span
-        self.kinked = any(rhs.has(sp.Min, sp.Max) for rhs in system.rhs)
+        # From afar, a series cannot see a short season such as exp(-(t - 100)^2).
+        parts = {part for rhs in series.system.rhs for part in rhs.atoms(sp.exp, sp.Pow)}
+        sudden = any(part.has(TIME) and not (part.is_Pow and part.exp == 2) for part in parts)
+        self.longest = span / max(2000, len(times)) if sudden else span
 
-    def advance(self, rates: Rates, begin: float, end: float) -> None:
-        """Take every set from `begin` to `end`. The clock starts at zero, where it is finest."""
-        self.begin, self.span, self.clock = begin, end - begin, self.times - begin
-        sets = np.flatnonzero(~self.given_up)
-        self._load(rates, sets, self.state[:, sets], np.zeros(len(sets)), self.step[sets])
-        mark, gained = np.zeros((2, len(self.step)))
+    def advance(self, begin: float, end: float, report: Callable[[float], None]) -> None:
+        """Take every set from `begin` to `end`, now and then reporting the mean time reached."""
+        self.begin, self.span = begin, end - begin
+        self.clock = self.times - begin  # floating-point times are finest near zero
+        reached, mark, gained = np.zeros((3, len(self.unit)))
         count = 0
-        while len(self.sets):
-            count += 1
-            stiff = self._try_step(look=count % WINDOW == 0)
-            sets, t = self.sets, self.t
-            going = t < self.span
-            if stiff is not None:
-                gain = t - mark[sets]
-                steps_left = WINDOW * (self.span - t) / gain
-                affordable = SOLVER_COST / (1 + OVERHEAD / max(going.sum(), 1))
-                # Where stiffness is not the cause, the stiff solver needs many steps as well.
-                slow = steps_left > np.where(stiff, affordable, 20 * affordable)
-                self.given_up[sets[slow & (gain <= 2 * gained[sets])]] = True
-                mark[sets], gained[sets] = t, gain
-                going &= ~self.given_up[sets]
-            if stiff is not None or np.count_nonzero(going) <= 0.85 * len(sets):
-                y = self.stack[_STATE]
-                self.state[:, sets], self.step[sets] = y, self.h
-                self._load(rates, sets[going], y[:, going], t[going], self.h[going])
+        while len(sets := np.flatnonzero((reached < self.span) & ~self.given_up)):
+            self.series.load(sets)
+            t, y, unit = reached[sets], self.state[:, sets], self.unit[sets]
+            self.sets, self.done = sets, self.clock.searchsorted(t, side="right")
+            going = len(sets)
+            while going > 0.8 * len(sets):
+                before, last = t, y
+                t, y, unit = self._step(t, y, unit)
+                if (count := count + 1) % WINDOW == 0:
+                    # Short steps in which no class changes much are the mark of stiffness.
+                    stiff = (np.abs(y - last) <= 0.1 * last).all(axis=0)
+                    stiff &= t - before < 0.99 * self.longest
+                    gain = t - mark[sets]
+                    costly = _is_costly(stiff, count, WINDOW * (self.span - t) / gain, going)
+                    self.given_up[sets[costly & (gain <= 2 * gained[sets])]] = True
+                    reached[sets], mark[sets], gained[sets] = t, t, gain
+                    report(begin + reached.mean())
+                going = np.count_nonzero((t < self.span) & ~self.given_up[sets])
+            reached[sets], self.state[:, sets], self.unit[sets] = t, y, unit
 
-    def _load(self, rates: Rates, sets: Any, y: Array, t: Array, h: Array) -> None:
-        """Pack these sets side by side."""
-        self.sets, self.t, self.h = sets, t, h
-        self.done = self.clock.searchsorted(t, side="right")
-        self.trial, self.now, self.evaluate = rates.bind(sets)
-        self.stack = np.zeros((17, *y.shape))
-        self.flat = self.stack.reshape(17, -1)
-        self.stages = [
-            (weights.dot, self.flat[part], self.stack[slope], node)
-            for (part, weights), slope, node in zip(_STAGES, _SLOPES, _NODES, strict=True)
-        ]
-        self.stack[_STATE] = self.trial[:] = y
-        self.now[:] = self.begin + t
-        self.slope = np.empty(y.shape)
-        self.evaluate(self.slope)
+    def _step(self, t: Array, y: Array, unit: Array) -> tuple[Array, Array, Array]:
+        """The time, the state and the unit after one step, which is x units long."""
+        series, left = self.series, self.span - t
+        c = series.expand(self.begin + t, y, unit)
+        reach = np.fmin(_reach(c, y), 4.0)
+        x = np.minimum(reach, np.minimum(left, self.longest) / unit)
+        turned = False
+        if series.watched:
+            x, turned = _first_turn(series.space[:-1, series.watched], x)
+        after = np.where(x >= left / unit, self.span, t + x * unit)
+        self._record(c, t, unit, self.clock.searchsorted(after, side="right"))
 
-    def _run_stages(self, which: slice, h: Array, wide: Array) -> None:
-        trial, evaluate, timed = self.trial.reshape(-1), self.evaluate, self.system.uses_time
-        for combine, earlier, slope, node in self.stages[which]:
-            combine(earlier, trial)
-            if timed:
-                self.now[:] = self.begin + (self.t + node * h)
-            evaluate(slope)
-            slope *= wide
+        # A series can miss what lies hidden at its start, such as a steep switch. The rates at
+        # the end of the step give that away.
+        powers = _powers(x)
+        new = np.einsum("kcs,ks->cs", c, powers)
+        powers *= DEGREES
+        surprise = np.einsum("kcs,ks->cs", c, powers)
+        surprise -= series.expand(self.begin + after, new, x * unit, order=1)[1]
+        sound = np.abs(surprise) <= SURPRISE * (np.maximum(y, new) + 1e9 * FLOOR)
+        good = (sound.all(axis=0) | turned) & (new.min(axis=0) >= -FLOOR)
+        new[new <= FLOOR] = 0.0
+        if not good.all():
+            self.given_up[self.sets[~good & (left > 0)]] = True
+            after[~good] = self.span
+        return after, new, np.minimum(unit * np.maximum(reach, 0.25), self.longest)
 
-    def _try_step(self, look: bool) -> Any:
-        """One step for every set, kept where it is good. If asked, say which sets are stiff."""
-        stack, t, y = self.stack, self.t, self.stack[_STATE]
-        left = self.span - t
-        h = np.minimum(np.minimum(self.h, self.longest), left)
-        wide = np.empty(y.shape)
-        wide[:] = h
-        np.multiply(self.slope, wide, out=stack[_SLOPES[0]])
-        self._run_stages(slice(1, 12), h, wide)
-        nearly = self.trial.copy() if look else y
-        self._run_stages(slice(12, 13), h, wide)
-        new = self.trial.copy()
-
-        size = np.maximum(y, new)
-        size += FLOOR
-        errors = _ERRORS.dot(self.flat[5:13]).reshape(2, *y.shape)
-        np.abs(errors, out=errors)
-        errors /= size
-        tiny = not new.min() > FLOOR
-        if tiny:
-            errors[:, new < -FLOOR] = np.inf
-        if not y.all():
-            # Relative error means nothing at zero: a very short step may fill an empty class.
-            errors[:, (y == 0) & (h < 1e-9 * self.span) & np.isfinite(new)] = 0
-        fifth, _ = errors.max(axis=1)
-        error = fifth / RTOL * (100 if self.kinked else 1)
-        good = (error <= 1) & (left > 0)
-        factor = np.fmin(np.fmax(0.85 / np.sqrt(np.sqrt(np.sqrt(error))), 0.2), 6)
-        self.h = np.where(good & (h == left) | (left == 0), self.h, h * factor)
-        self.t = np.where(good, np.where(h == left, self.span, t + h), t)
-
-        stiff = None
-        if look:
-            pull = np.abs(stack[_SLOPES[12]] - stack[_SLOPES[11]]) / size
-            stiff = pull.max(axis=0) > 2 * (np.abs(new - nearly) / size).max(axis=0)
-        upto = self.clock.searchsorted(self.t, side="right")
-        if (upto > self.done).any():
-            after, self.t = self.t, t
-            self._run_stages(slice(13, 16), h, wide)
-            self.t = after
-            self._record(t, h, upto)
-        if tiny:
-            new[new <= FLOOR] = 0
-        np.copyto(y, new, where=good)
-        np.divide(stack[_SLOPES[12]], wide, out=self.slope, where=good)
-        if not np.isfinite(error.sum()):
-            stack[:_STATE, :, ~good] = 0  # a weight of zero does not silence a NaN
-        return stiff
-
-    def _record(self, t: Array, h: Array, upto: Any) -> None:
-        """Interpolate at the output times that each set has just passed."""
-        classes = len(self.out)
-        powers = _POWERS.dot(self.flat[_STATE:]).reshape(8 * classes, -1)
-        counts = upto - self.done
+    def _record(self, c: Array, t: Array, unit: Array, upto: Any) -> None:
+        """Sum the series at the output times that each set has just passed."""
+        counts, self.done = upto - self.done, upto
         lanes = np.arange(len(t)).repeat(counts)
         moments = np.arange(len(lanes)) + (upto - counts.cumsum())[lanes]
-        self.done = upto
-        most = MOST_POINTS // (8 * classes)
+        most = 1 + MOST_POINTS // c[..., 0].size
         for first in range(0, len(lanes), most):
             lane, moment = lanes[first : first + most], moments[first : first + most]
-            x = (self.clock[moment] - t[lane]) / h[lane]
-            terms = powers.take(lane, axis=1).reshape(8, classes, -1)
-            values = terms[7]
-            for term in terms[6::-1]:
-                values *= x
-                values += term
-            sets = self.sets[lane]
-            if not values.min() > 1e3 * FLOOR:
-                self.given_up[sets[~(values > -1e3 * FLOOR).all(axis=0)]] = True
-                values[values <= 1e3 * FLOOR] = 0
-            self.out[:, sets, moment] = values
+            powers = _powers((self.clock[moment] - t[lane]) / unit[lane])
+            values = np.einsum("kcs,ks->cs", c.take(lane, axis=2), powers)
+            values[values <= 1e3 * FLOOR] = 0.0
+            self.out[:, self.sets[lane], moment] = values
+
+
+def _is_costly(stiff: Any, steps_taken: int, steps_left: Array, sets: int) -> Any:
+    """Whether the stiff solver would be done sooner. Unless a set is stiff, it too must plod."""
+    affordable = SOLVER_COST / (1 + OVERHEAD / sets)
+    stuck = (steps_left > 1e9) | (steps_taken > min(30 * affordable, 1e5))
+    return stuck | (stiff & (steps_left > affordable))
+
+
+def _reach(c: Array, size: Array) -> Array:
+    """The x up to which the last two terms of every series stay within the tolerance."""
+    last = (np.abs(c[-2:]) / (size + FLOOR)).max(axis=1)
+    return ((RTOL / last) ** (1 / DEGREES[len(c) - 2 : len(c)])).min(axis=0)
+
+
+def _first_turn(c: Array, x: Array) -> tuple[Array, Any]:
+    """Shorten x to just past the first change of sign in any series, and say where it was."""
+    x = np.fmin(x, _reach(c, np.abs(c[:2]).sum(axis=0)))
+    powers, share = _powers(x)[:-1], np.ones(len(x))
+    for row in c.swapaxes(0, 1):
+        terms = row * np.where(row[0] >= 0, powers, -powers)
+        lanes = np.flatnonzero(np.minimum(terms[1:], 0).sum(axis=0) < -terms[0])
+        values = terms[:, lanes].T @ _SAMPLES.T
+        first = (values < -FLOOR).argmax(axis=1)
+        found = np.flatnonzero(first)
+        if len(found):
+            lanes, i = lanes[found], first[found]
+            low, high = _SAMPLES[i - 1, 1], _SAMPLES[i, 1]
+            for _ in range(16):
+                middle = (low + high) / 2
+                past = (terms[:, lanes] * _powers(middle)[:-1]).sum(axis=0) < 0
+                low, high = np.where(past, low, middle), np.where(past, middle, high)
+            share[lanes] = np.minimum(share[lanes], high + 1e-7)
+    return x * share, share < 1
+
+
+def _powers(x: Array) -> Array:
+    powers = np.empty((ORDER + 1, len(x)))
+    powers[0], powers[1], known = 1.0, x, 1
+    while known < ORDER:
+        more = min(known, ORDER - known)
+        np.multiply(powers[1 : more + 1], powers[known], out=powers[known + 1 : known + more + 1])
+        known += more
+    return powers
