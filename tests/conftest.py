@@ -49,7 +49,7 @@ def student_site(tmp_path_factory):
     _run(sys.executable, "-m", "venv", home / "env")
     (wheel,) = home.glob("*.whl")
     pins = ROOT / "constraints.txt"
-    _run(scripts / "pip", "install", "--no-compile", "--constraint", pins, wheel, **outside)
+    _run(scripts / "pip", "install", "--constraint", pins, wheel, **outside)
     _run(scripts / "hostvector", "init", course, "--student", **outside)
     _run(scripts / "hostvector", "build", course, **outside)
     return course / "_build" / "html"
