@@ -2,7 +2,7 @@ title: Mosquitoes, people and equations
 author: The hostvector developers
 copyright: "2026"
 only_build_toc_files: true
-exclude_patterns: [".*", "**/.*"]  # the line above overlooks hidden folders, such as .venv
+exclude_patterns: [".*", "**/.*"]  # hidden folders, such as .venv
 
 # hostvector's extension runs the notebooks with papermill, so Jupyter Book does not.
 execute:

@@ -1,5 +1,6 @@
 """The Sphinx extension that `_config.yml` names: it builds the pages from papermill's runs."""
 
+import glob
 import posixpath
 import re
 from pathlib import Path
@@ -24,7 +25,7 @@ MARKER = re.compile(r"^<!-- (scorecard|scorecard-summary) -->[ \t]*$", re.MULTIL
 def setup(app: Sphinx) -> None:
     """Connect the extension to Sphinx."""
     app.add_config_value("hostvector_scorecard_part", "", "env")
-    app.connect("config-inited", _configure)
+    app.connect("config-inited", _configure, priority=950)  # once _toc.yml has been read
     app.connect("builder-inited", _prepare)
     app.connect("env-get-outdated", _outdated)
     app.connect("source-read", _read)
@@ -38,6 +39,11 @@ def setup(app: Sphinx) -> None:
 def _configure(app: Sphinx, config: Config) -> None:
     config.html_static_path = [*config.html_static_path, str(Path(__file__).with_name("static"))]
     config.mathjax_path = "vendor/mathjax/es5/tex-chtml.js"
+    if config.external_toc_exclude_missing and (toc := getattr(config, "external_site_map", None)):
+        # `only_build_toc_files` alone does nothing in a folder whose name has square brackets.
+        names = [*map(glob.escape, toc), *toc.globs()]
+        suffixes = ["", *config.source_suffix]
+        config.include_patterns = [name + suffix for name in names for suffix in suffixes]
 
 
 def _prepare(app: Sphinx) -> None:
