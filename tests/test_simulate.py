@@ -115,7 +115,7 @@ def test_a_schedule_must_cover_the_start_and_hold_numbers():
     for steps in [{}, {0: "much"}, {math.nan: 1}, [1, 2]]:
         with pytest.raises(ModelError):
             Schedule(steps)
-    with pytest.raises(ModelError, match="'beta' must be one number; got Schedule"):
+    with pytest.raises(ModelError, match="'beta' is a Schedule"):
         sir.r0(SIR_VALUES | {"beta": Schedule({0: 1})}, {"S": 1})
 
 

@@ -13,6 +13,7 @@ from .flows import Flow
 from .inputs import Values, by_name, parameter_list, state_array
 from .parsing import check_name, parse
 from .printing import as_text, latex
+from .schedule import Schedule
 from .system import Array, System, resolve, signed_rates
 from .terms import recover_flows
 
@@ -162,6 +163,9 @@ class Model:
         return draw(self._system, ax)
 
     def _numbers(self, values: Values, initial: Values | None) -> tuple[list[float], Array | None]:
+        for name, value in by_name(values, "values").items():
+            if isinstance(value, Schedule):
+                raise ModelError(f"{name!r} is a Schedule, but R0 and equilibria need it constant.")
         p = parameter_list(self._system, values)
         return p, None if initial is None else state_array(self._system, initial)
 
