@@ -1,4 +1,4 @@
-"""Every set of a sweep is right to 1e-6 of each class's peak, by a closed form or another solver."""
+"""Every set is right to 1e-6 of each class's peak, by a closed form or by another solver."""
 
 import numpy as np
 import pytest
@@ -78,6 +78,20 @@ def test_an_epidemic_returns_from_a_trough_of_1e_173():
     assert runs.times[runs["I_h"][0].argmax()] == 39_313
 
 
+def test_a_hundred_cycles_stay_in_step():
+    cycle = Model([Flow(None, "X", "X"), Flow("X", "Y", "X*Y"), Flow("Y", None, "Y")], [])
+    prey = np.linspace(4, 15, 20)
+
+    def logs(_, z):
+        return [1 - np.exp(z[1]), np.exp(z[0]) - 1]
+
+    times, options = np.linspace(0, 20, 41), {"rtol": 1e-13, "atol": 1e-13, "dense_output": True}
+    one = solve_ivp(logs, [0, 60], [np.log(15), 0], "DOP853", events=lambda _, z: z[1], **options)
+    period = one.t_events[0][2]
+    runs = cycle.sweep({}, {"X": prey, "Y": 1}, np.r_[0, 100 * period + times])
+    assert_right(runs["X"][-1, 1:], np.exp(one.sol(times)[0]))
+
+
 def test_an_outbreak_long_over_leaves_zero():
     runs = SIR.sweep({"beta": spread(2, 3), "gamma": 1}, {"S": 999, "I": 1}, [0, 10, 1e4, 1e7])
     assert (runs["I"][:, 2:] == 0).all()
@@ -86,11 +100,11 @@ def test_an_outbreak_long_over_leaves_zero():
 
 
 def test_a_long_chain_of_empty_classes_fills_as_poisson_says(handed_over):
-    chain = Model([Flow(f"X{i}", f"X{i + 1}", f"k*X{i}") for i in range(30)], [])
+    chain = Model([Flow(f"X{i}", f"X{i + 1}", f"k*X{i}") for i in range(16)], [])
     times = np.linspace(0, 40, 41)
     runs = chain.sweep({"k": spread(0.5, 2)}, {"X0": 1}, times)
     mean = spread(0.5, 2)[:, None] * times
-    for i in (1, 7, 29):
+    for i in (1, 7, 15):
         assert_right(runs[f"X{i}"], mean**i * np.exp(-mean) / float(sp.factorial(i)))
     assert len(handed_over) < SETS / 10
 

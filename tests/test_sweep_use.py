@@ -1,10 +1,12 @@
 """What a sweep accepts, how it shares out its work, and what it shows meanwhile."""
 
 import multiprocessing
+import re
 import tracemalloc
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import contextmanager
 from fractions import Fraction
+from pathlib import Path
 
 import nbformat
 import numpy as np
@@ -34,7 +36,7 @@ def decay(k, start=1, times=TIMES, c=0, **options):
     ],
 )
 def test_numbers_are_shared_and_sequences_are_sets(k, start):
-    expected = np.c_[start] * np.exp(-np.c_[k].astype(float) * TIMES)
+    expected = np.reshape(start, (-1, 1)) * np.exp(-np.outer(k, TIMES).astype(float))
     runs = decay(k, start)
     assert runs["X"].shape == expected.shape
     np.testing.assert_allclose(runs["X"], expected, rtol=1e-7)
@@ -157,3 +159,12 @@ def test_a_notebook_run_by_a_program_keeps_no_progress_line():
     notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(source)])
     NotebookClient(notebook, kernel_name="python3").execute()
     assert [output.get("data") for output in notebook.cells[0].outputs] == [{"text/plain": "9"}]
+
+
+def test_the_manual_runs_as_written():
+    page = Path(__file__).parents[1] / "book" / "manual" / "sweeps.md"
+    namespace = {"__name__": "manual"}
+    for example in re.findall(r"```python\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL):
+        exec(example, namespace)
+    assert namespace["weekly"]["I_h"].shape == (500, 366)
+    assert (np.diff(namespace["recovered"][:, -1]) > 0).all()  # more mosquitoes, more cases

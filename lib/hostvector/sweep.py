@@ -87,7 +87,7 @@ def sweep(
         )
         for i, (block, given_up) in enumerate(_results(executor, _together, tasks, progress)):
             curves[:, chunks[i]], left[chunks[i]] = block, given_up
-            progress.add(np.count_nonzero(~given_up))
+            progress.add(int((~given_up).sum()))
         rest, size = np.flatnonzero(left), min(GROUP, most)
         groups = [rest[i : i + size] for i in range(0, len(rest), size)]
         tasks = ((home, sets.pick(group), times) for group in groups)
@@ -103,7 +103,7 @@ def _read(system: System, values: dict[str, Any], initial: dict[str, Any], times
         for name, value in [*values.items(), *initial.items()]
         if isinstance(value, Sized)
         and not isinstance(value, str | bytes)
-        and getattr(value, "ndim", 1)
+        and getattr(value, "shape", None) != ()
     }
     count = max(lengths.values(), default=1)
     if len(set(lengths.values())) > 1 or not count:

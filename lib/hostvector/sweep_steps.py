@@ -11,11 +11,13 @@ from .solver import FLOOR
 from .sweep_series import DEGREES, ORDER, Series
 from .system import Array
 
-RTOL = 1e-9  # the last terms of a series, relative to their class
+LOOSEST, TIGHTEST = 1e-9, 1e-14  # bounds on the last terms of a series, relative to their class
 SURPRISE = 1e-7  # how far the slope at the end of a step may be from the series' own
 WINDOW = 16  # steps between two looks at which sets had better go to the stiff solver
-# One run of the stiff solver, and NumPy's overhead for one step, both in steps of one set.
-SOLVER_COST, OVERHEAD = 12_000, 400
+MAX_STEPS = 100_000
+# Costs, in steps of one set: the least for a run of the stiff solver, more for each e-fold
+# change of a class in that run, and NumPy's overhead for a step of any number of sets.
+SOLVER_START, SOLVER_CHANGE, OVERHEAD = 4000, 100, 400
 MOST_POINTS = 2**17  # coefficients gathered in one go, which bounds the memory
 
 _SAMPLES = np.linspace(0, 1, 129)[:, None] ** DEGREES[:-1].T
@@ -43,33 +45,38 @@ class Batch:
         """Take every set from `begin` to `end`, now and then reporting the mean time reached."""
         self.begin, self.span = begin, end - begin
         self.clock = self.times - begin  # floating-point times are finest near zero
-        reached, mark, gained = np.zeros((3, len(self.unit)))
+        reached, mark, gained, moved, changes = np.zeros((5, len(self.unit)))
         count = 0
         while len(sets := np.flatnonzero((reached < self.span) & ~self.given_up)):
             self.series.load(sets)
             t, y, unit = reached[sets], self.state[:, sets], self.unit[sets]
             self.sets, self.done = sets, self.clock.searchsorted(t, side="right")
-            going = len(sets)
-            while going > 0.8 * len(sets):
+            going = np.ones(len(sets), dtype=bool)
+            change = changes[sets]  # the largest relative change in a step since the last look
+            while np.count_nonzero(going) > 0.8 * len(sets):
                 before, last = t, y
                 t, y, unit = self._step(t, y, unit)
+                change = np.maximum(change, (np.abs(y - last) / (y + last + FLOOR)).max(axis=0))
                 if (count := count + 1) % WINDOW == 0:
-                    # Short steps in which no class changes much are the mark of stiffness.
-                    stiff = (np.abs(y - last) <= 0.1 * last).all(axis=0)
-                    stiff &= t - before < 0.99 * self.longest
+                    change[t - before > 0.99 * self.longest] = 1.0
+                    moved[sets] += WINDOW * change
                     gain = t - mark[sets]
-                    costly = _is_costly(stiff, count, WINDOW * (self.span - t) / gain, going)
-                    self.given_up[sets[costly & (gain <= 2 * gained[sets])]] = True
-                    reached[sets], mark[sets], gained[sets] = t, t, gain
+                    steps_left = WINDOW * (self.span - t) / gain
+                    stuck = ((steps_left > 1e9) & (gain <= gained[sets])) | (count > MAX_STEPS)
+                    stiff = _is_stiff(change, moved[sets], steps_left, going.sum())
+                    self.given_up[sets[going & (stuck | stiff & (gain <= 2 * gained[sets]))]] = True
+                    reached[sets], mark[sets], gained[sets], change[:] = t, t, gain, 0.0
                     report(begin + reached.mean())
-                going = np.count_nonzero((t < self.span) & ~self.given_up[sets])
-            reached[sets], self.state[:, sets], self.unit[sets] = t, y, unit
+                going = (t < self.span) & ~self.given_up[sets]
+            reached[sets], self.state[:, sets], self.unit[sets], changes[sets] = t, y, unit, change
 
     def _step(self, t: Array, y: Array, unit: Array) -> tuple[Array, Array, Array]:
         """The time, the state and the unit after one step, which is x units long."""
         series, left = self.series, self.span - t
         c = series.expand(self.begin + t, y, unit)
-        reach = np.fmin(_reach(c, y), 4.0)
+        # In a model that cycles, an error of phase grows as the square of the number of steps.
+        steps = (self.times[-1] - self.times[0]) / unit
+        reach = np.fmin(_reach(c, y, np.clip(1e-5 / steps**2, TIGHTEST, LOOSEST)), 4.0)
         x = np.minimum(reach, np.minimum(left, self.longest) / unit)
         turned = False
         if series.watched:
@@ -103,25 +110,29 @@ class Batch:
             powers = _powers((self.clock[moment] - t[lane]) / unit[lane])
             values = np.einsum("kcs,ks->cs", c.take(lane, axis=2), powers)
             values[values <= 1e3 * FLOOR] = 0.0
-            self.out[:, self.sets[lane], moment] = values
+            places = self.sets[lane] * len(self.times) + moment
+            for curves, value in zip(self.out, values, strict=True):
+                curves.put(places, value)
 
 
-def _is_costly(stiff: Any, steps_taken: int, steps_left: Array, sets: int) -> Any:
-    """Whether the stiff solver would be done sooner. Unless a set is stiff, it too must plod."""
-    affordable = SOLVER_COST / (1 + OVERHEAD / sets)
-    stuck = (steps_left > 1e9) | (steps_taken > min(30 * affordable, 1e5))
-    return stuck | (stiff & (steps_left > affordable))
+def _is_stiff(change: Array, moved: Array, steps_left: Array, sets: int) -> Any:
+    """Whether steps change the classes so little that the stiff solver would be done sooner.
+
+    That solver starts again, and its work grows with the relative changes, past and to come.
+    """
+    theirs = SOLVER_START + SOLVER_CHANGE * (2 * moved + change * steps_left)
+    return (change < 0.04) & (steps_left * (1 + OVERHEAD / sets) > theirs)
 
 
-def _reach(c: Array, size: Array) -> Array:
+def _reach(c: Array, size: Array, tolerance: Array | float) -> Array:
     """The x up to which the last two terms of every series stay within the tolerance."""
     last = (np.abs(c[-2:]) / (size + FLOOR)).max(axis=1)
-    return ((RTOL / last) ** (1 / DEGREES[len(c) - 2 : len(c)])).min(axis=0)
+    return ((tolerance / last) ** (1 / DEGREES[len(c) - 2 : len(c)])).min(axis=0)
 
 
 def _first_turn(c: Array, x: Array) -> tuple[Array, Any]:
     """Shorten x to just past the first change of sign in any series, and say where it was."""
-    x = np.fmin(x, _reach(c, np.abs(c[:2]).sum(axis=0)))
+    x = np.fmin(x, _reach(c, np.abs(c[:2]).sum(axis=0), LOOSEST))
     powers, share = _powers(x)[:-1], np.ones(len(x))
     for row in c.swapaxes(0, 1):
         terms = row * np.where(row[0] >= 0, powers, -powers)
