@@ -31,7 +31,7 @@ MOVE = """async (box) => {
   async function redraw(slider, stop) {
     await new Promise(requestAnimationFrame);
     const start = performance.now();
-    const old = box.querySelector(".hv-grid");
+    const old = box.querySelector(".hv-curve");
     slider.set(stop);
     do await nextTask();
     while (box.querySelector("[aria-busy]"));

@@ -47,6 +47,8 @@ class Visit:
         """What axe finds serious in the explorers."""
         with tarfile.open(fetch(AXE)) as archive:
             script = archive.extractfile(f"package/{AXE.files}").read().decode("utf-8")
+        # Axe walks the whole page, of which typeset mathematics is by far the most.
+        self.page.evaluate("document.querySelectorAll('mjx-container').forEach(m => m.remove())")
         # `define` is hidden, or axe would register with RequireJS.
         self.page.evaluate(f"() => {{ if (!window.axe) (define => {{ {script} \n}})() }}")
         results = self.page.evaluate("axe.run('.hv-explorer', {preload: false})")

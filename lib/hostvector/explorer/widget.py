@@ -6,6 +6,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict
+from decimal import Decimal
 from typing import Any
 
 import anywidget
@@ -172,7 +173,7 @@ def _spec(
 def _slider_spec(slider: Slider, cases: Sequence[Case]) -> dict[str, Any]:
     values = stops(slider, [case[slider.name] for case in cases])
     for digits in range(4, 18):
-        texts = [f"{float(f'{value:.{digits}g}'):,.{max(digits, 9)}g}" for value in values]
+        texts = [_written(value, digits) for value in values]
         if len(set(texts)) == len(texts):
             break
     return {
@@ -182,6 +183,11 @@ def _slider_spec(slider: Slider, cases: Sequence[Case]) -> dict[str, Any]:
         "stops": values,
         "texts": texts,
     }
+
+
+def _written(value: float, digits: int) -> str:
+    text = f"{value:.{digits}g}"
+    return f"{Decimal(text):,f}" if 1e-6 <= abs(value) < 1e8 else text
 
 
 def _label(slider: Slider) -> ipywidgets.HTML:

@@ -1,28 +1,33 @@
 // One panel: its curves, its axes, and a legend that switches classes and shows their values.
 
 import { linearAxis, logAxis, timeAxis } from "./axes.js";
-import { button, html, svg, symbol, written } from "./elements.js";
+import { button, html, svg, symbol, write, written } from "./elements.js";
 import { roundTimes } from "./solver.js";
 
 const MARGIN = { top: 8, right: 12, bottom: 36 };
 const LETTER = 6.4; // the width of a digit of a tick, in pixels
 
-/** A path with a few points to a pixel, among them the lowest and the highest. */
+/** A path through only those points that it needs to stay within a fifth of a pixel of all. */
 function outline(times, curve, x, y) {
-  let path = "";
-  for (let k = 0; k < times.length; ) {
-    const edge = k === 0 ? -Infinity : x(times[k]) + 1;
-    let [low, high] = [k, k];
-    for (k++; k < times.length - 1 && x(times[k]) < edge; k++) {
-      if (curve[k] < curve[low]) low = k;
-      if (curve[k] > curve[high]) high = k;
-    }
-    for (const i of low === high ? [low] : [Math.min(low, high), Math.max(low, high)]) {
-      const point = [x(times[i]), y(curve[i])].map((z) => Math.round(10 * z) / 10);
-      path += `${path ? "L" : "M"}${point[0]} ${point[1]}`;
+  const at = (k) => `${x(times[k]).toFixed(1)} ${y(curve[k]).toFixed(1)}`;
+  let path = `M${at(0)}`;
+  let [x0, y0] = [x(times[0]), y(curve[0])];
+  // The slopes of the lines from (x0, y0) that pass all points since.
+  let least = -Infinity;
+  let most = Infinity;
+  for (let k = 1; k < times.length; k++) {
+    const across = Math.max(x(times[k]) - x0, 1e-9);
+    const slope = (y(curve[k]) - y0) / across;
+    if (slope < least || slope > most) {
+      k--;
+      path += `L${at(k)}`;
+      [x0, y0, least, most] = [x(times[k]), y(curve[k]), -Infinity, Infinity];
+    } else {
+      least = Math.max(least, slope - 0.2 / across);
+      most = Math.min(most, slope + 0.2 / across);
     }
   }
-  return path;
+  return `${path}L${at(times.length - 1)}`;
 }
 
 const brief = (value) => written(value, value < 1e-4 || value >= 1e9 ? 2 : 4, 1e9);
@@ -39,7 +44,11 @@ export class Chart {
     this.title = panel.title;
     this.curves = panel.curves.map((curve) => ({ ...curve, value: html("span") }));
     this.cursor = svg("g", { class: "hv-cursor" });
+    this.axes = svg("g");
+    this.lines = svg("svg"); // an inner <svg> clips what falls off the scale
     this.plot = svg("svg", { role: "img", tabindex: 0, class: "hv-plot" });
+    this.plot.ariaLabel = `${this.title} over time. The arrow keys read values.`;
+    this.plot.append(this.axes, this.lines, this.cursor);
     const legend = html("div", { class: "hv-legend" }, ...this.curves.map((c) => this.key(c)));
     this.frame = html("div", { class: "hv-frame" }, this.plot);
     this.element = html("div", { class: "hv-panel" }, legend, this.frame);
@@ -101,18 +110,33 @@ export class Chart {
     const horizontal = timeAxis(this.spec.span, Math.min(8, Math.max(2, (right - left) / room)));
     const x = (t) => left + (right - left) * horizontal.place(t);
     const y = (value) => bottom - (bottom - top) * Math.max(-1, vertical.place(value));
-    Object.assign(this, { x, y, top, bottom });
+    Object.assign(this, { x, y, left, right, top, bottom });
 
-    const text = (content, at) => svg("text", at, content);
+    const layout = String([width, height, vertical.ticks, vertical.ticks.map(y)]);
+    if (layout !== this.layout) this.drawAxes(horizontal, vertical, labels);
+    this.layout = layout;
     const lines = (run, name) =>
       (run ? shown : []).map((curve) => {
         const d = outline(run.times, run.curves[curve.index], x, y);
         return svg("path", { d, class: name, ...stroke(curve) });
       });
-    const opening = { width, height: bottom + 2 }; // an inner <svg> clips what falls off the scale
+    this.lines.setAttribute("height", bottom + 2);
+    this.lines.replaceChildren(
+      ...lines(scene.reference, "hv-faint"),
+      ...lines(scene.run, "hv-curve"),
+    );
+    for (const curve of this.curves) curve.key.ariaPressed = !curve.hidden;
+    this.point(this.time);
+  }
+
+  /** Laying out text is slow, so this runs only when an axis has changed. */
+  drawAxes(horizontal, vertical, labels) {
+    const { x, y, left, right, top, bottom } = this;
+    const { width, height } = this.size;
+    const text = (content, at) => svg("text", at, content);
     const turned = `translate(12 ${(top + bottom) / 2}) rotate(-90)`;
     const squeezed = LETTER * this.title.length > height ? { textLength: height - 40 } : {};
-    this.plot.replaceChildren(
+    this.axes.replaceChildren(
       ...vertical.ticks.flatMap((tick, i) => [
         svg("path", { d: `M${left} ${y(tick)}H${right}`, class: "hv-grid" }),
         text(labels[i], { x: left - 6, y: y(tick) + 4, class: "hv-tick hv-end" }),
@@ -128,12 +152,7 @@ export class Chart {
       svg("path", { d: `M${left} ${top}V${bottom}H${right}`, class: "hv-axis" }),
       text(this.spec.timeLabel, { x: (left + right) / 2, y: height - 4 }),
       text(this.title, { transform: turned, lengthAdjust: "spacingAndGlyphs", ...squeezed }),
-      svg("svg", opening, ...lines(scene.reference, "hv-faint"), ...lines(scene.run, "hv-curve")),
-      this.cursor,
     );
-    this.plot.setAttribute("aria-label", `${this.title} over time. The arrow keys read values.`);
-    for (const curve of this.curves) curve.key.setAttribute("aria-pressed", !curve.hidden);
-    this.point(this.time);
   }
 
   /** Shows the values at `time`, or the last values if it is null. */
@@ -142,7 +161,7 @@ export class Chart {
     const run = this.scene?.run;
     const k = run?.times.indexOf(time ?? this.spec.span[1]);
     for (const { value, index } of this.curves) {
-      value.textContent = run ? brief(run.curves[index][k]) : "";
+      write(value, run ? brief(run.curves[index][k]) : "");
     }
     this.cursor.replaceChildren();
     if (!run || time === null || !this.x) return;

@@ -14,6 +14,11 @@ export const svg = (tag, attributes = {}, ...children) =>
 
 export const symbol = ([stem, subscript]) => html("var", {}, stem, html("sub", {}, subscript));
 
+/** Text that is already there is left alone, which spares a layout and a screen reader. */
+export function write(element, text) {
+  if (element.textContent !== text) element.textContent = text;
+}
+
 export function button(className, onClick, ...children) {
   const element = html("button", { type: "button", class: className }, ...children);
   element.addEventListener("click", onClick);

@@ -1,7 +1,7 @@
 // The widget: it follows the sliders and presets, has the model solved, and shows the result.
 
 import { Chart } from "./chart.js";
-import { button, html, symbol, written } from "./elements.js";
+import { button, html, symbol, write, written } from "./elements.js";
 import { reproductionNumber } from "./reproduction.js";
 import { simulate, Trouble } from "./solver.js";
 
@@ -120,8 +120,11 @@ class Explorer {
     this.result = matches[0] ? this.default : yield* outcome(equations, spec, values);
 
     const { r0, run } = this.result;
-    [this.r0.dataset.side, this.digits.textContent, this.meaning.textContent] = verdict(r0);
-    this.trouble.textContent = run.trouble ? `No curves at these values. ${run.trouble}` : "";
+    const [side, digits, meaning] = verdict(r0);
+    this.r0.dataset.side = side;
+    write(this.digits, digits);
+    write(this.meaning, meaning);
+    write(this.trouble, run.trouble ? `No curves at these values. ${run.trouble}` : "");
     for (let i = 1; i < matches.length; i++) this.presets[i].ariaPressed = matches[i];
     this.element.removeAttribute("aria-busy");
     this.draw(this.log);

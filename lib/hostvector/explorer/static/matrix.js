@@ -7,9 +7,13 @@ export const mapMatrix = (a, f) => a.map((row, i) => row.map((x, j) => f(x, i, j
 export const pick = (flat, width, rows, columns) =>
   rows.map((i) => columns.map((j) => flat[i * width + j]));
 
-export function product(a, b) {
-  const columns = b.map((_, j) => b.map((row) => row[j]));
-  return a.map((row) => columns.map((column) => dot(row, column)));
+/** Of two square matrices, each divided by `size`. */
+export function product(a, b, size = 1) {
+  return mapMatrix(a, (_, i, j) => {
+    let sum = 0;
+    for (let k = 0; k < a.length; k++) sum += (a[i][k] / size) * (b[k][j] / size);
+    return sum;
+  });
 }
 
 /** By Gauss-Jordan elimination. A singular matrix gives entries that are not finite. */
@@ -36,8 +40,7 @@ export function spectralRadius(a) {
     const size = largest(power.map(largest));
     if (size === 0) return 0;
     logarithm += Math.log(size) / 2 ** k;
-    const scaled = mapMatrix(power, (x) => x / size);
-    power = product(scaled, scaled);
+    power = product(power, power, size);
   }
   return Math.exp(logarithm);
 }
