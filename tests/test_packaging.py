@@ -49,7 +49,7 @@ def test_the_wheel_carries_the_library_and_the_book_and_no_litter(tmp_path):
         name.removeprefix("lib/") if name.startswith("lib/") else f"hostvector/book/sources/{name}"
         for name in names
     }
-    for name in ("pyproject.toml", "LICENSE", ".gitignore"):
+    for name in ("pyproject.toml", "README.md", "LICENSE", ".gitignore"):
         shutil.copy(ROOT / name, project)
     (project / "notebooks/.ipynb_checkpoints").mkdir()
     (project / "notebooks/.ipynb_checkpoints/zika-checkpoint.ipynb").touch()

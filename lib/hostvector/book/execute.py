@@ -84,7 +84,8 @@ class _Kernel(AsyncKernelManager):
 
     @property
     def kernel_spec(self) -> KernelSpec:
-        return KernelSpec(**get_kernel_dict(), env=KERNEL_ENVIRONMENT)
+        quiet = ["--log-level=CRITICAL"]  # or it may report its own shutdown as an error
+        return KernelSpec(**get_kernel_dict(extra_arguments=quiet), env=KERNEL_ENVIRONMENT)
 
     async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
         if zmq.has("curve"):
