@@ -35,7 +35,8 @@ Each rival runs at the loosest `rtol`, in steps of half a decade, that meets its
 small. One target is 1e-6, which the library promises; the other is the error that the library
 reached. `odeint` and `solve_ivp` (LSODA) get a hand-written function of `y.tolist()` and its
 Jacobian. libroadrunner compiles its model beforehand, and runs the faster of CVODE's two
-methods. `solve_ivp` solves a tenth of the sweep, and its time is multiplied by ten.
+methods. `solve_ivp` solves a tenth of the sweep, and its time is multiplied by ten;
+its memory is for that tenth.
 """
 REPEATS = 7
 
@@ -90,11 +91,12 @@ def roadrunner_solver(stiff):
         "</model></sbml>"
     )
     runner.timeCourseSelections = list(names[:5])
+    order = [names.index(name) for name in runner.model.getGlobalParameterIds()]
     integrator, setting = runner.integrator, [None]
     integrator.stiff, integrator.maximum_num_steps = stiff, 10**6
 
     def solve(start, own, times, rtol, atol):
-        runner.model.setGlobalParameterValues(np.array([*start, *own]))
+        runner.model.setGlobalParameterValues(np.array([*start, *own])[order])
         if setting != [rtol, atol]:
             setting[:] = integrator.relative_tolerance, integrator.absolute_tolerance = rtol, atol
         return runner.simulate(times[0], times[-1], len(times)).T
@@ -163,16 +165,19 @@ def compare(title, method, case, rivals):
     own = seconds(ours)
     heading(title, "Solver", "Target", "`rtol`", "Time", "Error", "Memory", "Time ÷ library's")
 
-    def report(name, target, rtol, taken, miss, run):
-        cells = f"{1e3 * taken:,.0f} ms", f"{miss:.1e}", f"{megabytes(run):.1f} MB"
+    def report(name, target, rtol, taken, miss, memory):
+        cells = f"{1e3 * taken:,.0f} ms", f"{miss:.1e}", f"{memory:.1f} MB"
         row(name, target, rtol, *cells, f"{taken / own:.2f}")
 
-    report(f"`model.{method.__name__}`", "", "", own, reached, ours)
+    report(f"`model.{method.__name__}`", "", "", own, reached, megabytes(ours))
     for name, (solvers, share) in rivals.items():
+        memory = 0.0  # tracing is slow, and the tolerance makes no difference
         for target in (PROMISE, reached):
             results = [tuned(solve, case, share, reference, target) for solve in solvers]
             taken, miss, rtol, run = min(results, key=lambda r: (r[1] > target, r[0]))
-            report(name, f"{target:.1e}", f"{rtol:.0e}", taken, miss, run)
+            aim = f"{target:.1e}" + " (missed)" * bool(miss > target)
+            memory = memory or megabytes(run)
+            report(name, aim, f"{rtol:.0e}", taken, miss, memory)
 
 
 def sweep_case(sets):

@@ -18,7 +18,7 @@ MAX_STEPS = 100_000
 # Costs, in steps of one set: the least for a run of the stiff solver, more for each e-fold
 # change of a class in that run, and NumPy's overhead for a step of any number of sets.
 SOLVER_START, SOLVER_CHANGE, OVERHEAD = 4000, 100, 400
-MOST_POINTS = 2**17  # coefficients gathered in one go, which bounds the memory
+MOST_POINTS = 2**15  # numbers summed in one go, which bounds the memory
 
 _SAMPLES = np.linspace(0, 1, 129)[:, None] ** DEGREES[:-1].T
 
@@ -104,11 +104,13 @@ class Batch:
         counts, self.done = upto - self.done, upto
         lanes = np.arange(len(t)).repeat(counts)
         moments = np.arange(len(lanes)) + (upto - counts.cumsum())[lanes]
-        most = 1 + MOST_POINTS // c[..., 0].size
+        most = MOST_POINTS // len(self.out)
         for first in range(0, len(lanes), most):
             lane, moment = lanes[first : first + most], moments[first : first + most]
-            powers = _powers((self.clock[moment] - t[lane]) / unit[lane])
-            values = np.einsum("kcs,ks->cs", c.take(lane, axis=2), powers)
+            x, values = (self.clock[moment] - t[lane]) / unit[lane], c[-1].take(lane, axis=1)
+            for term in c[-2::-1]:
+                values *= x
+                values += term.take(lane, axis=1, mode="wrap")  # the mode with no costly check
             values[values <= 1e3 * FLOOR] = 0.0
             places = self.sets[lane] * len(self.times) + moment
             for curves, value in zip(self.out, values, strict=True):
