@@ -222,7 +222,11 @@ class Layout:
                 if not any(self.sheet.solid[u, v] for u, v, _ in last):
                     tolls = sum(self.sheet.toll[cell] for cell in last)
                     ends[port], meets[port[:2]] = tolls + 3 * abs(i - len(along) / 2), (x, y)
-        path = self.sheet.route({p: cost for p, cost in box.ports().items() if p[2]}, ends)
+        # A line that set out right beside its own arrow would be too short to read.
+        starts = {
+            p: cost for p, cost in box.ports().items() if self.sheet.is_free(Rect(*p[:2], 1, 0))
+        }
+        path = self.sheet.route({p: cost + 15 * (1 - p[2]) for p, cost in starts.items()}, ends)
         path = _straightened([box.nearest(path[0]), *path, meets[path[-1]]])
         self.sheet.ink(path)
         self.influences.append(path)
