@@ -12,8 +12,9 @@ import numpy as np
 import sympy as sp
 from scipy.integrate import odeint, solve_ivp
 
-from hostvector import papers, sweep_progress
+from hostvector import papers
 from hostvector.papers import dengue_fogging as paper
+from hostvector.sweep import progress
 
 PROMISE = 1e-6
 TOLERANCES = 10 ** np.arange(-5, -13.1, -0.5)
@@ -211,7 +212,7 @@ def analysis():
 
 
 def main():
-    sweep_progress.PATIENCE = np.inf
+    progress.PATIENCE = np.inf
     packages = ["numpy", "scipy"]
     rivals = {"`odeint`": ([with_odeint], 1), "`solve_ivp`": ([with_solve_ivp], 0.1)}
     if find_spec("roadrunner"):

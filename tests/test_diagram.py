@@ -223,7 +223,7 @@ def test_infections_are_told_apart_and_rates_read_as_written():
 
 
 def test_a_rate_that_mathtext_cannot_set_is_shown_as_typed(monkeypatch):
-    monkeypatch.setattr("hostvector.diagram.latex", lambda _: r"\unknown")
+    monkeypatch.setattr("hostvector.diagram.drawing.latex", lambda _: r"\unknown")
     ax = MODELS["one_class"].diagram()
     assert {text.get_text() for text in ax.texts} == {"M", "A", "(mu + u)*M"}
     assert_tidy(ax)

@@ -174,3 +174,9 @@ def test_an_infection_from_an_eliminated_class_has_no_source():
         ("x", None),
         ("y", None),
     ]
+
+
+def test_a_loss_that_is_only_partly_infection_is_not_taken_for_a_birth():
+    equations = {"S": "Lambda - beta*S*I", "I": "theta*beta*S*I - mu*I"}
+    model = Model.from_equations(equations, {"I": "theta*beta*S*I"}, ["I"])
+    assert [flow.rate for flow in model.flows if flow.source is None] == ["Lambda"]

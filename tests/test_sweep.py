@@ -18,13 +18,13 @@ POND = Model([Flow(None, "M", "A"), Flow("M", None, "(mu + u)*M")], [])
 @pytest.fixture
 def handed_over(monkeypatch):
     """The sets that went to the solver of single runs."""
-    numbers, original = [], sweep._one_by_one
+    numbers, original = [], sweep.sets._one_by_one
 
     def record(home, sets, times):
         numbers.extend(sets.numbers)
         return original(home, sets, times)
 
-    monkeypatch.setattr(sweep, "_one_by_one", record)
+    monkeypatch.setattr(sweep.sets, "_one_by_one", record)
     return numbers
 
 

@@ -13,8 +13,9 @@ import numpy as np
 import pytest
 from nbclient import NotebookClient
 
-from hostvector import Flow, Model, ModelError, Schedule, sweep, sweep_progress
+from hostvector import Flow, Model, ModelError, Schedule
 from hostvector.papers import dengue_fogging as paper
+from hostvector.sweep import progress, sets
 
 DECAY = Model([Flow("X", None, "k*X + c")], [])
 TIMES = np.linspace(0, 2, 5)
@@ -116,7 +117,7 @@ EXECUTORS = {
 
 @pytest.mark.parametrize("kind", EXECUTORS)
 def test_an_executor_gives_the_same_curves_and_the_same_error(kind, monkeypatch):
-    monkeypatch.setattr(sweep, "CHUNK_SETS", 100)
+    monkeypatch.setattr(sets, "CHUNK_SETS", 100)
     stiff = np.r_[np.linspace(0.03, 0.1, 280), np.geomspace(1e4, 1e5, 20)]
     values = paper.parameters | {"mu_v": stiff, "u": Schedule({0: 0, 10: 1})}
     case = values, paper.initial, np.linspace(0, 30, 16)
@@ -129,19 +130,19 @@ def test_an_executor_gives_the_same_curves_and_the_same_error(kind, monkeypatch)
 
 
 def test_a_worker_builds_the_model_once(monkeypatch):
-    built, original = [], sweep.pickle.loads
-    monkeypatch.setattr(sweep.pickle, "loads", lambda data: built.append(data) or original(data))
-    monkeypatch.setattr(sweep, "CHUNK_SETS", 10)
+    built, original = [], sets.pickle.loads
+    monkeypatch.setattr(sets.pickle, "loads", lambda data: built.append(data) or original(data))
+    monkeypatch.setattr(sets, "CHUNK_SETS", 10)
     with ThreadPoolExecutor(1) as executor:
         Model([Flow("Z", None, "z*Z")], []).sweep({"z": range(50)}, {"Z": 1}, TIMES, executor)
     assert len(built) == 1
 
 
 def test_only_a_long_sweep_shows_progress(monkeypatch, capsys):
-    monkeypatch.setattr(sweep_progress, "PATIENCE", 1e9)
+    monkeypatch.setattr(progress, "PATIENCE", 1e9)
     decay(range(50))
     assert capsys.readouterr() == ("", "")
-    monkeypatch.setattr(sweep_progress, "PATIENCE", 0)
+    monkeypatch.setattr(progress, "PATIENCE", 0)
     decay(range(50))
     *lines, wiped, rest = capsys.readouterr().err.split("\r")
     shares = [int(line.split("%")[0].split()[-1]) for line in lines[1:]]
@@ -152,8 +153,9 @@ def test_only_a_long_sweep_shows_progress(monkeypatch, capsys):
 
 def test_a_notebook_run_by_a_program_keeps_no_progress_line():
     source = (
-        "from hostvector import Flow, Model, sweep_progress\n"
-        "sweep_progress.PATIENCE = 0\n"
+        "from hostvector import Flow, Model\n"
+        "from hostvector.sweep import progress\n"
+        "progress.PATIENCE = 0\n"
         "len(Model([Flow('X', None, 'k*X')], []).sweep({'k': range(9)}, {'X': 1}, [0, 1])['X'])"
     )
     notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(source)])

@@ -1,6 +1,5 @@
 """The state that a model settles in when no one is infected."""
 
-import warnings
 from collections.abc import Sequence
 from functools import lru_cache
 
@@ -11,7 +10,7 @@ from scipy.sparse.csgraph import shortest_path
 
 from .errors import ModelError, quoted
 from .flows import Infection
-from .solver import UNDEFINED
+from .solver import UNDEFINED, raising
 from .system import Array, System
 from .totals import conserved, free_eigenvalues
 
@@ -130,7 +129,7 @@ class DiseaseFree:
     def _attractor(self, start: Array, p: Sequence[float]) -> Array:
         if not _is_linear(self.system):
             # There may be several points. Follow the model to the one that it picks.
-            with warnings.catch_warnings(action="error", category=ODEintWarning):
+            with raising():
                 options = {"rtol": 1e-4, "atol": 1e-20, "mxstep": 20_000}
                 start = odeint(self._rhs, start, [0, 1e10], (p,), self._jacobian, **options)[-1]
         x = self._newton(start, p)

@@ -89,7 +89,7 @@ def _patterns(system: System, p: Sequence[float]) -> list[list[int]]:
     def closure(present: frozenset[int], allowed: frozenset[int]) -> frozenset[int]:
         while True:
             gains, losses = system.gains_and_losses(_probe(system, present), p, nan=0)
-            moving = (~np.isclose(gains, losses, 1e-12, 0)).all(axis=1)
+            moving = ~np.any(np.isclose(gains, losses, 1e-12, 0), axis=1)
             more = present | (allowed & set(np.flatnonzero(moving).tolist()))
             if more == present:
                 return present

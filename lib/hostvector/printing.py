@@ -20,7 +20,8 @@ def latex(expression: sp.Basic | str, last: Sequence[sp.Symbol] = ()) -> str:
     if isinstance(expression, str):
         return _name(expression)
     # SymPy sorts by name and would read 'local' as a calligraphic 'lo', so it gets stand-ins.
-    stand_ins, names = {}, {}
+    stand_ins: dict[sp.Basic, sp.Symbol] = {}
+    names: dict[sp.Symbol, str] = {}
 
     def stand_in(part: sp.Basic, rank: str, text: str) -> None:
         stand_ins[part] = sp.Symbol(f"{rank} {len(stand_ins)}")

@@ -1,7 +1,9 @@
 """Integrate a system with fixed parameter values, keeping even a tiny class accurate."""
 
+import threading
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from functools import lru_cache
 
 import numpy as np
@@ -17,6 +19,15 @@ RTOL = 1e-10
 FLOOR = 1e-280  # a class below this is empty; the margin keeps products of it representable
 MAX_STEPS = 1_000_000
 UNDEFINED = (ArithmeticError, ValueError, TypeError)  # TypeError: a power came out complex
+
+_FILTERS = threading.RLock()
+
+
+@contextmanager
+def raising() -> Iterator[None]:
+    """Make a failure of `odeint` an exception. All threads share the filters, so they queue."""
+    with _FILTERS, warnings.catch_warnings(action="error", category=ODEintWarning):
+        yield
 
 
 def solve(system: System, p: Sequence[float], start: Array, times: Array) -> Array:
@@ -101,8 +112,7 @@ class _Problem:
             first = min(1e-3 * (times[1] - times[0]), 1e-6)
             return odeint(rhs, y, times, Dfun=self.jacobian, h0=first, tcrit=times[-1:], **options)
 
-        with warnings.catch_warnings():
-            warnings.simplefilter("error", ODEintWarning)
+        with raising():
             try:
                 times = self.times
                 if not start.all():
@@ -130,7 +140,7 @@ class _Problem:
         for _ in range(MAX_STEPS + len(self.times)):
             before, last = solver.t, solver.y.copy()
             try:
-                with warnings.catch_warnings(action="ignore"):
+                with _FILTERS, warnings.catch_warnings(action="ignore"):
                     solver.step()
             except OverflowError:
                 raise self.stuck(before, last, start) from None

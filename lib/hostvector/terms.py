@@ -40,19 +40,19 @@ def recover_flows(
     for name, rate in new_infections.items():
         left[name] -= sp.Add(*split(rate))
 
+    def shape(term: sp.Expr) -> sp.Expr:
+        return term.as_independent(*classes, as_Add=False)[1]
+
     def losing(term: sp.Expr, among: Iterable[str], alike: bool = False) -> str | None:
         """The class that loses this term, or with `alike`, any multiple of it."""
-
-        def key(t: sp.Expr) -> sp.Expr:
-            return t.as_independent(*classes, as_Add=False)[1] if alike else t
-
         for name in among:
             losses = (-t for t in split(left[name]) if t.could_extract_minus_sign())
-            if any(key(t) == key(term) for t in losses):
+            if any(shape(t) == shape(term) if alike else t == term for t in losses):
                 return name
         return None
 
     flows: list[Flow] = []
+    taken: set[tuple[str, sp.Expr]] = set()
     for name, rate in new_infections.items():
         for term in _infection_terms(rate):
             first = max(split(term), key=lambda t: not t.could_extract_minus_sign())
@@ -61,6 +61,7 @@ def recover_flows(
             source = losing(first, inside) or losing(first, healthy, alike=True)
             if source is not None:
                 left[source] += sp.Add(*split(term))
+                taken.add((source, shape(first)))
             flows.append(Infection(source, name, as_text(term)))
     for name in left:
         for term in split(left[name]):
@@ -69,8 +70,10 @@ def recover_flows(
                 left[name] -= term
                 flows.append(Flow(source, name, as_text(term)))
     for name, rhs in left.items():
-        gains = [term for term in split(rhs) if not term.could_extract_minus_sign()]
-        losses = [-term for term in split(rhs) if term.could_extract_minus_sign()]
+        # What an infection leaves of a loss is still a loss: (1 - theta)*beta*S*I.
+        positive = [term for term in split(rhs) if not term.could_extract_minus_sign()]
+        gains = [term for term in positive if (name, shape(term)) not in taken]
+        losses = [-term for term in split(rhs) if term not in gains]
         if gains:
             flows.append(Flow(None, name, as_text(sp.factor_terms(sp.Add(*gains)))))
         if losses:

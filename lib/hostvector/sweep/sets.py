@@ -1,7 +1,6 @@
 """Many runs of a model at once: check the sets, share them out, and gather the curves."""
 
 import pickle
-import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sized
 from concurrent.futures import Executor, Future, wait
@@ -13,26 +12,23 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .errors import ModelError
-from .inputs import Values, by_name, number, time_array
-from .schedule import Schedule
-from .simulation import Run, simulate
-from .sweep_progress import Progress
-from .sweep_series import ORDER, Series
-from .sweep_steps import Batch
-from .system import Array, System
+from ..errors import ModelError
+from ..inputs import Values, by_name, number, time_array
+from ..schedule import Schedule
+from ..simulation import Run, simulate
+from ..system import Array, System
+from .progress import Progress
+from .series import ORDER, Series
+from .steps import Batch
 
 if TYPE_CHECKING:
-    from .model import Model
+    from ..model import Model
 
 MAX_NUMBERS = 500_000_000  # sets × times × classes, which is 4 GB
 CHUNK_SETS = 2048  # enough to hide NumPy's overhead, few enough for the processor's cache
 CHUNK_NUMBERS = 5_000_000  # in a chunk's workspace, and in its curves
 FEW = 4  # so few sets are solved sooner one by one
 GROUP = 16  # sets for the stiff solver in one task
-
-# The solver learns of failure through the warning filters, which all threads share.
-_SOLVER = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -217,8 +213,7 @@ def _one_by_one(home: System | bytes, sets: _Sets, times: Array) -> Array:
     for i, place in enumerate(sets.numbers):
         one = sets.pick(i)
         try:
-            with _SOLVER:
-                out[:, i] = list(simulate(system, one.values, one.initial, times).values())
+            out[:, i] = list(simulate(system, one.values, one.initial, times).values())
         except ModelError as error:
             given = (sets.values | sets.initial).items()
             own = [f"{name} = {float(v[i])}" for name, v in given if isinstance(v, np.ndarray)]

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from .parsing import TIME
-from .system import Array, System
+from ..parsing import TIME
+from ..system import Array, System
 
 ORDER = 14
 DEGREES = np.arange(ORDER + 1.0)[:, None]

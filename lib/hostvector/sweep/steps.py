@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from .parsing import TIME
-from .solver import FLOOR
-from .sweep_series import DEGREES, ORDER, Series
-from .system import Array
+from ..parsing import TIME
+from ..solver import FLOOR
+from ..system import Array
+from .series import DEGREES, ORDER, Series
 
 LOOSEST, TIGHTEST = 1e-9, 1e-14  # bounds on the last terms of a series, relative to their class
 SURPRISE = 1e-7  # how far the slope at the end of a step may be from the series' own

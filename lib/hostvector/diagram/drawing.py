@@ -16,14 +16,14 @@ from matplotlib.patches import FancyBboxPatch, Polygon
 from matplotlib.text import Text
 from matplotlib.textpath import text_to_path
 
-from .diagram_layout import Arrow, Size, arrange
-from .diagram_sheet import Crowded, Rect
-from .errors import ModelError
-from .flows import Infection
-from .palette import KINDS, looks
-from .parsing import names_in, parse
-from .printing import latex
-from .system import System
+from ..errors import ModelError
+from ..flows import Infection
+from ..palette import KINDS, looks
+from ..parsing import names_in, parse
+from ..printing import latex
+from ..system import System
+from .layout import Arrow, Size, arrange
+from .sheet import Crowded, Rect
 
 MAX_CLASSES, MAX_ARROWS = 40, 120
 CELL = 4.0  # points

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import accumulate, pairwise, permutations
 
-from .diagram_sheet import Cell, Crowded, Rect, Sheet, steps
+from .sheet import Cell, Crowded, Rect, Sheet, steps
 
 Size = tuple[int, int]  # half a width and half a height, in cells
 STUB = 7  # the length of an arrow from or to the outside world
