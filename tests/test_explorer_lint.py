@@ -23,7 +23,7 @@ def biome(*paths):
 def test_the_scripts_are_clean():
     result = biome(*SCRIPTS)
     assert result.returncode == 0, result.stdout + result.stderr
-    assert f"Checked {len(SCRIPTS)} files" in result.stdout
+    assert f"Checked {len(SCRIPTS)} files" in result.stdout + result.stderr
 
 
 def test_the_linter_sees_an_undefined_name(tmp_path):

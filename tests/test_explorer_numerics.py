@@ -102,7 +102,12 @@ MODELS = {
         {"A": 4},
         [0, 100],
     ),
-    "stiff": paper(dengue_fogging, 4e5),
+    "no healthy class": (
+        Model([Infection(None, "I", "beta*I*(1 - I)"), Flow("I", None, "gamma*I")], ["I"]),
+        RATES,
+        {"I": 0.01},
+        [0, 100],
+    ),
     "yellow fever": paper(yellow_fever, 600),
     "zika": paper(zika, 100),
     "backward bifurcation": paper(west_nile, 2000, d_B=0.5, Pi_M=20000),
@@ -119,6 +124,11 @@ def outcome(folder, *arguments):
 @pytest.mark.parametrize("name", MODELS)
 def test_the_script_agrees_with_python(tmp_path, name):
     assert_agrees_with_python(tmp_path, state_of(hv.explore(*MODELS[name])), MODELS[name][0])
+
+
+def test_a_stiff_run_of_a_thousand_years_agrees_with_python(tmp_path):
+    explorer = hv.explore(*paper(dengue_fogging, 4e5), sliders=[Slider("u", "", 0, 2)])
+    assert_agrees_with_python(tmp_path, state_of(explorer), dengue_fogging.model)
 
 
 def test_an_epidemic_returns_from_a_deep_trough(tmp_path):

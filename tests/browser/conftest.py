@@ -18,18 +18,24 @@ NO_CHROMIUM = (
 )
 
 
-# Not for the session: Playwright holds the thread's event loop, which other tests need.
-@pytest.fixture(scope="module")
-def browser():
+@pytest.fixture(scope="session", autouse=True)
+def chromium():
+    """The program's path, looked for before any test has a site built."""
     names = ["chromium", "chromium-browser", "google-chrome"]
     if chosen := os.environ.get("CHROMIUM"):
         names = [chosen]
     path = next(filter(None, map(shutil.which, names)), None)
     if path is None:
         (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(NO_CHROMIUM)
+    return path
+
+
+# Not for the session: Playwright holds the thread's event loop, which other tests need.
+@pytest.fixture(scope="module")
+def browser(chromium):
     expect.set_options(timeout=PATIENCE)
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path)
+        yield playwright.chromium.launch(executable_path=chromium)
 
 
 class _UnderSubPath(SimpleHTTPRequestHandler):

@@ -10,11 +10,13 @@ import nbformat
 import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 from playwright.sync_api import expect
-from visits import PHONE, assert_works, curves_of, r0_of
+from visits import PHONE, assert_works, curves_of, faulty_formulas, r0_of
 
 from explorers import ROOT
 
 LABEL = r"<b>x</b></script><!-- $\frac$ &amp;"
+BAD_FORMULAS = [r"\frac{1}", r"\nonsense", "x + " * 60 + "y"]
+TEXT = "# Explorers\n\n$R_0$" + "".join(f"\n\n$${tex}$$" for tex in ["x^2", *BAD_FORMULAS])
 CELLS = [
     f"""
 import hostvector as hv
@@ -44,7 +46,7 @@ def address(browser, serve, tmp_path_factory):
     root = tmp_path_factory.mktemp("awkward")
     shutil.copy(ROOT / "_config.yml", root)
     (root / "_toc.yml").write_text("format: jb-book\nroot: page\n", encoding="utf-8")
-    cells = [new_markdown_cell("# Explorers"), *map(new_code_cell, CELLS)]
+    cells = [new_markdown_cell(TEXT), *map(new_code_cell, CELLS)]
     nbformat.write(new_notebook(cells=cells), root / "page.ipynb")
     subprocess.run([sys.executable, "-m", "hostvector", "build", root], check=True)
     return serve(root / "_build" / "html")
@@ -115,6 +117,10 @@ def test_a_class_can_be_hidden_and_the_scale_changed_until_reset(sis):
     assert not re.search("NaN|Infinity", sis.inner_html())
     press(sis, "Reset")
     assert curves_of(sis) == default
+
+
+def test_the_check_of_formulas_sees_a_broken_or_a_wide_one(reader):
+    assert [each["tex"].strip() for each in faulty_formulas(reader.page)] == BAD_FORMULAS
 
 
 def test_labels_stay_text(reader):

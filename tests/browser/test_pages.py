@@ -3,25 +3,12 @@
 import pytest
 from playwright.sync_api import expect
 from sphinx_external_toc.parsing import parse_toc_yaml
-from visits import PHONE, assert_works, curves_of, r0_of
+from visits import PHONE, assert_works, curves_of, faulty_formulas, r0_of
 
 from explorers import NOTEBOOKS, ROOT, arguments, model_of, saved_explorers
 
 PAGES = [name.rsplit(".", 1)[0] for name in parse_toc_yaml(ROOT / "_toc.yml")]
 CHAPTER = "notebooks/dengue_fogging.html"
-FORMULAS = """() => [...document.querySelectorAll(".bd-article .math")].map((formula) => {
-  const typeset = formula.querySelector("mjx-math");
-  const column = formula.parentElement.closest(":not(span, a, em, strong)");
-  return {
-    tex: MathJax.startup.document.getMathItemsWithin(formula)[0]?.math ?? formula.textContent,
-    broken: !typeset || !!formula.querySelector("mjx-merror, mjx-mtext[style*='red']"),
-    excess: typeset ? typeset.getBoundingClientRect().width - column.clientWidth : 0,
-  };
-})"""
-
-
-def faulty_formulas(page):
-    return [each for each in page.evaluate(FORMULAS) if each["broken"] or each["excess"] > 2]
 
 
 @pytest.mark.parametrize("name", PAGES)

@@ -14,6 +14,15 @@ AXE = Package(
     "FHfa+lmNjQZfJz1q8wKqIDwC6DExcHt/pkjNQb09a3NPjCKg2rhu5qb2S4r76ASyFNNtuFooJpZe37OgudVGtQ==",
     "axe.min.js",
 )
+FORMULAS = """() => [...document.querySelectorAll(".bd-article .math")].map((formula) => {
+  const typeset = formula.querySelector("mjx-math");
+  const column = formula.parentElement.closest(":not(span, a, em, strong)");
+  return {
+    tex: MathJax.startup.document.getMathItemsWithin(formula)[0]?.math ?? formula.textContent,
+    broken: !typeset || !!formula.querySelector("mjx-merror, mjx-mtext[style*='red']"),
+    excess: typeset ? typeset.getBoundingClientRect().width - column.clientWidth : 0,
+  };
+})"""
 
 
 class Visit:
@@ -59,6 +68,10 @@ class Visit:
             if fault["impact"] in ("serious", "critical")
             for node in fault["nodes"]
         ]
+
+
+def faulty_formulas(page):
+    return [each for each in page.evaluate(FORMULAS) if each["broken"] or each["excess"] > 2]
 
 
 def r0_of(explorer):
