@@ -32,11 +32,7 @@ function verdict({ value, trouble }) {
   const digits = Math.max(4, 2 - Math.floor(Math.log10(Math.abs(value - 1))));
   const text = ` = ${value > 1e-4 && value < 1e3 ? value.toPrecision(digits) : written(value)}`;
   return value > 1
-    ? [
-        "above",
-        text,
-        "Above 1: a few cases in a population free of the disease can start an outbreak.",
-      ]
+    ? ["above", text, "Above 1: a few cases can start an outbreak."]
     : ["below", text, "Below 1: a few cases cannot start an outbreak."];
 }
 
