@@ -203,3 +203,14 @@ def test_a_trough_is_kept_in_a_model_with_an_eliminated_susceptible_class():
     model = Model.from_equations(five, {}, dengue.model.infected)
     run = model.simulate(dengue.parameters | {"mu_v": 0.15}, {"S_h": 1, "I_v": 0.2}, [0, 39_313])
     assert run.final["I_h"] == pytest.approx(0.00810838, abs=1e-8)
+
+
+def test_a_stiff_model_costs_little_once_its_infected_have_underflowed(monkeypatch):
+    model, times = dengue_fogging.model.with_flows(), []
+    change = model._system.change
+    monkeypatch.setattr(
+        model._system, "change", lambda t, *rest: times.append(t) or change(t, *rest)
+    )
+    run = model.simulate(dengue_fogging.parameters | {"u": 10}, dengue_fogging.initial, [0, 4e5])
+    assert run.final["I_h"] == 0
+    assert sum(t > 20_000 for t in times) < 10_000

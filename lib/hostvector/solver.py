@@ -90,7 +90,9 @@ class _Problem:
         return function(t + self.origin, state, self.p)
 
     def jacobian(self, y: Array, t: float) -> Array:
-        return self.call(self.system.slopes, y, t)
+        # The rates do not depend on a class that counts as empty. A solver that is told otherwise
+        # chatters about the floor for the rest of the run.
+        return self.call(self.system.slopes, y, t) * (y > FLOOR)
 
     def quickly(self, start: Array, atol: Array, opening_atol: Array) -> Array | None:
         """Solve in one call of compiled code, or return None if anything is amiss."""
