@@ -66,6 +66,7 @@ def measure(browser: Browser, address: str) -> tuple[float, float, float]:
         with browser.new_context(viewport={"width": 1440, "height": 1000}) as context:
             page = context.new_page()
             page.add_init_script(WATCH)
+            page.wait_for_timeout(3000)  # a new window keeps both cores busy for a while
             page.goto(address)
             ready.append(page.wait_for_function("window.readyAfter").json_value() / 1000)
             if visit == 0:

@@ -36,11 +36,23 @@
     }
   }
 
+  // A box of a known size can be laid out alone, so a redraw need not lay out the chapter.
+  function keepSized(place) {
+    new ResizeObserver(([{ target }]) => {
+      if (!target.offsetHeight) return;
+      requestAnimationFrame(() => {
+        place.style.setProperty("--hv-height", `${target.offsetHeight}px`);
+        place.classList.add("hv-sized");
+      });
+    }).observe(place.querySelector(".widget-subarea"));
+  }
+
   function replacePictureWhenReady(place) {
     return new Promise((resolve) => {
       const observer = new MutationObserver(() => {
         if (!place.querySelector("[data-r0]")) return;
         place.classList.add("hv-ready");
+        keepSized(place);
         observer.disconnect();
         resolve();
       });
@@ -59,7 +71,7 @@
       (Math.abs(top) < 2 * window.innerHeight ? near : far).push(formula);
     }
     await window.MathJax.typesetPromise(near);
-    await Promise.race([explorersReady, pause(2500)]);
+    await Promise.race([explorersReady, pause(6000)]);
     while (far.length) {
       await pause(0);
       await window.MathJax.typesetPromise(far.splice(0, 80));

@@ -4,7 +4,7 @@
 /** A reason, worded for the reader, why there are no curves or no R0. */
 export class Trouble extends Error {}
 
-const RTOL = 2e-8;
+const RTOL = 1e-7;
 const FLOOR = 1e-280; // a class below this is empty, as in Python
 const MAX_STEPS = 200_000;
 const MAX_CRAWL = 1000; // steps in a row that hardly move the clock
