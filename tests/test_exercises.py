@@ -10,7 +10,7 @@ import hostvector as hv
 @pytest.mark.parametrize(
     ("right", "given", "said"),
     [
-        (3.2468, 3.25, "Correct"),
+        (3.2468, 3.25, "Correct. You gave 3.25\n"),
         (3.2468, np.array([3.2468]), "Correct"),
         (0, 0.0, "Correct"),
         (1e-170, 0, "too small"),
@@ -35,7 +35,7 @@ def test_the_message_helps_and_keeps_the_answer_back(capsys, right, given, said)
     hv.check(given, key)
     message = capsys.readouterr().out
     assert said in message
-    assert right == 0 or str(right) not in message + key
+    assert "Correct" in said or str(right) not in message + key
 
 
 def test_the_hint_comes_only_with_a_wrong_answer(capsys):

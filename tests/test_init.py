@@ -42,8 +42,10 @@ def sources(tmp_path, monkeypatch):
         (folder / name).parent.mkdir(parents=True)
         nbformat.write(notebook, folder / name)
     (folder / "book").mkdir()
-    for name in ("_config.yml", "_toc.yml", "book/index.md", "pyproject.toml"):
+    for name in ("_config.yml", "book/index.md", "pyproject.toml"):
         (folder / name).write_text("é", encoding="utf-8")
+    toc = "format: jb-book\nroot: book/index\nchapters:\n- file: notebooks/a\n"
+    (folder / "_toc.yml").write_text(toc, encoding="utf-8")
     monkeypatch.setattr(course, "_sources", lambda: folder)
 
 
@@ -62,6 +64,7 @@ def test_the_full_copy_has_the_book_and_its_solutions_and_nothing_else(tmp_path)
         "book/index.md",
         "notebooks/a.ipynb",
     }
+    assert "1. [a](notebooks/a.ipynb)" in copy["README.md"]
     assert "secret" in copy["notebooks/a.ipynb"] and "stale" not in copy["notebooks/a.ipynb"]
 
 

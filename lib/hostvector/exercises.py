@@ -54,7 +54,14 @@ def check(answer: Any, key: str, hint: str = "") -> None:
     elif remark := _fault(answer, names, [complex(x) for x in values.split()], tolerance):
         print(f"Not yet. {remark}" + (f" Hint: {hint}" if hint else ""))
     else:
-        print("Correct.")
+        # Echoed, so that a worked solution shows its result.
+        formula = _formula(answer)
+        shown = formula if formula.free_symbols else f"{complex(formula).real:.5g}"
+        print(f"Correct. You gave {shown}")
+
+
+def _formula(answer: Any) -> sp.Expr:
+    return as_formula(answer.item() if isinstance(answer, np.ndarray) else answer)
 
 
 def _values(formula: sp.Expr, names: list[str]) -> list[complex]:
@@ -65,7 +72,7 @@ def _values(formula: sp.Expr, names: list[str]) -> list[complex]:
 def _fault(answer: Any, names: list[str], expected: list[complex], tolerance: float) -> str:
     wanted = f"a formula in {quoted(names)}" if names else "one number"
     try:
-        formula = as_formula(answer.item() if isinstance(answer, np.ndarray) else answer)
+        formula = _formula(answer)
         used = sorted(symbol.name for symbol in formula.free_symbols)
         given = _values(formula, [*names, *used])[: len(expected)]
     except ModelError as error:

@@ -8,22 +8,23 @@ from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell
 
 from hostvector.book import BookError
-from hostvector.book.notebooks import read_source, split_at_solutions
+from hostvector.book.notebooks import listed_notebooks, read_source, split_at_solutions
 
 CONTENTS = ("_config.yml", "_toc.yml", "book", "notebooks")
 NOT_WORK = {".venv", ".git", ".DS_Store"}
 README = """\
 # Your copy of the hostvector book
 
-The chapters are in `notebooks/`, and `_toc.yml` gives their order. Run these commands in this
-folder, in a Python environment where hostvector is installed.
+Run these commands in this folder, in a Python environment where hostvector is installed.
 
 | Command | What it does |
 | --- | --- |
 | `jupyter lab` | Opens the notebooks. Start with `notebooks/compartments.ipynb`. |
 | `hostvector build` | Runs them and builds the site. Open `_build/html/index.html`. |
 
-{exercises}
+{exercises} The chapters, in order:
+
+{chapters}
 
 [Building the book](book/manual/building.md) says how to add a notebook of your own.
 """
@@ -43,9 +44,10 @@ def write_course(folder: Path, student: bool = False) -> None:
                 f"{folder} is not empty: it holds {work[0]}. Nothing was written. "
                 "Name a new or empty folder."
             )
-    readme = README.format(exercises=FOR_STUDENTS if student else FOR_LECTURERS)
-    files = {Path("README.md"): readme.encode()}
     sources = _sources()
+    chapters = "\n".join(f"1. [{Path(name).stem}]({name})" for name in listed_notebooks(sources))
+    readme = README.format(exercises=FOR_STUDENTS if student else FOR_LECTURERS, chapters=chapters)
+    files = {Path("README.md"): readme.encode()}
     for top in CONTENTS:
         for path in [sources / top, *(sources / top).rglob("*")]:
             name = path.relative_to(sources)
