@@ -80,6 +80,31 @@ def test_without_javascript_a_picture_stands_in(visit, home):
         assert "R0 is" in picture.get_attribute("alt")
 
 
+def test_a_link_to_a_figure_ends_at_that_figure_once_the_page_has_loaded(visit, home):
+    figure = "#fig-dengue_fogging-9"
+    with visit(home, CHAPTER + figure) as reader:
+        expect(reader.settle().page.locator(figure)).to_be_in_viewport(ratio=0.5)
+        expect(reader.page.locator(".hv-resting")).to_have_count(0)
+
+
+def test_sections_keep_their_height_while_they_rest_and_sliders_need_no_mathjax(visit, home):
+    with visit(home, "index.html") as reader:
+        page = reader.page
+        page.route("**/tex-chtml.js*", lambda route: route.abort())  # so no section is woken
+        page.goto(home + CHAPTER)
+        expect(page.locator(".hv-ready")).to_have_count(1)
+        assert_works(reader.explorers[0])
+        resting, awake = page.locator(".hv-resting").evaluate_all(
+            """(sections) => {
+              const heights = () => sections.map((section) => section.offsetHeight);
+              const resting = heights();
+              for (const section of sections) section.classList.remove("hv-resting");
+              return [resting, heights()];
+            }"""
+        )
+        assert resting and resting == pytest.approx(awake, rel=0.02)
+
+
 def test_an_explorer_works_from_a_file(visit, site):
     with visit(f"{site.as_uri()}/", CHAPTER) as reader:
         assert_works(reader.settle().explorers[0])

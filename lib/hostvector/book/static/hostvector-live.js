@@ -60,6 +60,25 @@
     });
   }
 
+  const isNear = (element) => {
+    const { top, bottom } = element.getBoundingClientRect();
+    return top < 2 * window.innerHeight && bottom > -window.innerHeight;
+  };
+
+  // Each style sheet that the widgets bring would restyle the whole chapter. A section that rests
+  // is skipped while out of sight, and keeps its height, so that nothing moves.
+  function restSections() {
+    const sections = [...document.querySelectorAll(".bd-article > section > section")].filter(
+      (section) => !section.querySelector(".hv-live") && !isNear(section),
+    );
+    const heights = sections.map((section) => section.getBoundingClientRect().height);
+    for (const [i, section] of sections.entries()) {
+      section.style.containIntrinsicHeight = `auto ${heights[i]}px`;
+      section.classList.add("hv-resting");
+    }
+    return sections;
+  }
+
   // Typesetting a whole chapter takes seconds. So the formulas in sight come first, then the
   // explorers, then the other formulas in batches, between which the sliders can answer.
   async function typesetAroundExplorers() {
@@ -67,17 +86,23 @@
     const near = [];
     const far = [];
     for (const formula of document.querySelectorAll(".math")) {
-      const { top } = formula.getBoundingClientRect();
-      (Math.abs(top) < 2 * window.innerHeight ? near : far).push(formula);
+      // Its section is asked first, as measuring a formula would wake it.
+      const section = formula.closest(".hv-resting") ?? formula;
+      (isNear(section) && isNear(formula) ? near : far).push(formula);
     }
     await window.MathJax.typesetPromise(near);
     await Promise.race([explorersReady, pause(6000)]);
+    for (const section of resting) {
+      await pause(0);
+      section.classList.remove("hv-resting");
+    }
     while (far.length) {
       await pause(0);
-      await window.MathJax.typesetPromise(far.splice(0, 80));
+      await window.MathJax.typesetPromise(far.splice(0, 20));
     }
   }
 
+  const resting = restSections();
   const explorersReady = Promise.all(
     [...document.querySelectorAll(".hv-live")].map(replacePictureWhenReady),
   );
