@@ -12,6 +12,7 @@ from .display import Markdown, escape, markdown_table, shown, width
 from .errors import ModelError
 
 VERDICTS = ("reproduced", "reproduced after a correction", "not reproduced", "cannot be checked")
+HEADINGS = ("Where", "The paper has", "We find", "Verdict")
 _MARKS = dict(zip(VERDICTS, "✓≈✗?", strict=True))
 
 Correction = tuple[str, Any] | None
@@ -157,7 +158,7 @@ class Claims:
 def claims_table(rows: Iterable[Mapping[str, str]]) -> str:
     """The Markdown table of rows such as `Claim.row` gives."""
     return markdown_table(
-        ["Where", "The paper has", "We find", "Verdict"],
+        HEADINGS,
         (
             [
                 row["where"],

@@ -80,6 +80,14 @@ def test_without_javascript_a_picture_stands_in(visit, home):
         assert "R0 is" in picture.get_attribute("alt")
 
 
+@pytest.mark.parametrize("path", [CHAPTER, "book/scorecard.html"])
+def test_a_phone_shows_every_verdict_without_scrolling_sideways(visit, home, path):
+    with visit(home, path, viewport=PHONE) as reader:
+        verdicts = reader.settle().page.locator("td:last-child", has_text="reproduced")
+        edges = verdicts.evaluate_all("all => all.map(td => td.getBoundingClientRect().right)")
+        assert edges and max(edges) <= PHONE["width"]
+
+
 def test_a_link_to_a_figure_ends_at_that_figure_once_the_page_has_loaded(visit, home):
     figure = "#fig-dengue_fogging-9"
     with visit(home, CHAPTER + figure) as reader:

@@ -31,6 +31,7 @@ def setup(app: Sphinx) -> None:
     app.connect("source-read", _read)
     app.connect("html-page-context", _add_widget_loader)
     app.add_transform(_KeepFigureNames)
+    app.connect("doctree-resolved", _mark_claims)
     app.add_css_file("hostvector.css", priority=900)
     # A title with mathematics shows in the sidebar of every page.
     app.set_html_assets_policy("always")
@@ -93,6 +94,16 @@ def _add_widget_loader(app: Sphinx, page: str, _: str, context: dict[str, Any], 
     if f'<script type="{WIDGET_STATE}">' in context.get("body", ""):
         # Ahead of MathJax, whose start it arranges.
         app.add_js_file("hostvector-live.js", priority=400, loading_method="defer")
+
+
+def _mark_claims(_: Sphinx, page: nodes.document, __: str) -> None:
+    """Markdown gives a table no class, and the style sheet needs one to stack it on a phone."""
+    from hostvector.claims import HEADINGS
+
+    for table in page.findall(nodes.table):
+        head = table.next_node(nodes.thead)
+        if head and tuple(cell.astext() for cell in head.findall(nodes.entry)) == HEADINGS:
+            table["classes"].append("hv-claims")
 
 
 class _KeepFigureNames(SphinxTransform):

@@ -41,7 +41,8 @@
     new ResizeObserver(([{ target }]) => {
       if (!target.offsetHeight) return;
       requestAnimationFrame(() => {
-        place.style.setProperty("--hv-height", `${target.offsetHeight}px`);
+        const height = Math.ceil(target.getBoundingClientRect().height);
+        place.style.setProperty("--hv-height", `${height}px`);
         place.classList.add("hv-sized");
       });
     }).observe(place.querySelector(".widget-subarea"));
