@@ -88,7 +88,9 @@ def test_python_carries_on_from_the_readers_values(visit, lab):
         cell.locator(".jp-InputPrompt").click()
         for _ in range(3):  # a widget holds a change back until the kernel has the one before
             command("notebook:run-cell")
-            printed = json.loads(cell.locator(".jp-OutputArea-output").inner_text())
+            output = cell.locator(".jp-OutputArea-output")
+            expect(output).to_contain_text("]")  # JupyterLab fills the box after making it
+            printed = json.loads(output.inner_text())
             if printed == expected:
                 break
         assert printed == expected
