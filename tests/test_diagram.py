@@ -9,19 +9,16 @@ from matplotlib.patches import FancyBboxPatch
 from matplotlib.transforms import Bbox
 
 from hostvector import Flow, Infection, Model, ModelError, papers
+from literature import deaths
 
 plt.switch_backend("agg")
-
-
-def deaths(names, rate="mu"):
-    return [Flow(name, None, f"{rate}*{name}") for name in names.split()]
 
 
 SIR = [Infection("S", "I", "beta*S*I/N"), Flow("I", "R", "gamma*I")]
 MOSQUITOES = [
     Flow(None, "S_v", "A"),
     Infection("S_v", "I_v", "a*c*S_v*I_h/N_h"),
-    *deaths("S_v I_v", "mu_v"),
+    *deaths("mu_v", "S_v I_v"),
 ]
 MODELS = {name: getattr(papers, name).model for name in papers.__all__} | {
     "ross": Model(
@@ -30,7 +27,7 @@ MODELS = {name: getattr(papers, name).model for name in papers.__all__} | {
         {"N_h": "S_h + I_h"},
     ),
     "sirs": Model(
-        [*SIR, Flow("R", "S", "omega*R"), Flow(None, "S", "mu*N"), *deaths("S I R")],
+        [*SIR, Flow("R", "S", "omega*R"), Flow(None, "S", "mu*N"), *deaths("mu", "S I R")],
         ["I"],
         {"N": "S + I + R"},
     ),
@@ -42,10 +39,10 @@ MODELS = {name: getattr(papers, name).model for name in papers.__all__} | {
             Flow("E_h", "A_h", "(1 - p)*sigma*E_h"),
             Flow("I_h", "R_h", "gamma*I_h"),
             Flow("A_h", "R_h", "gamma*A_h"),
-            *deaths("S_h E_h I_h A_h R_h"),
+            *deaths("mu", "S_h E_h I_h A_h R_h"),
             Flow(None, "S_v", "A"),
             Infection("S_v", "I_v", "force*S_v"),
-            *deaths("S_v I_v", "mu_v"),
+            *deaths("mu_v", "S_v I_v"),
         ],
         ["E_h", "I_h", "A_h", "I_v"],
         {"N_h": "S_h + E_h + I_h + A_h + R_h", "force": "a*c*(I_h + eta*A_h)/N_h"},
@@ -58,7 +55,7 @@ MODELS = {name: getattr(papers, name).model for name in papers.__all__} | {
             Flow("V", "S", "omega*V"),
             *SIR,
             Infection("V", "I", "sigma*beta*V*I/N"),
-            *deaths("S V I R"),
+            *deaths("mu", "S V I R"),
         ],
         ["I"],
     ),
@@ -69,7 +66,7 @@ MODELS = {name: getattr(papers, name).model for name in papers.__all__} | {
             *(Flow(f"I_{i}", f"R_{i}", f"gamma*I_{i}") for i in (1, 2)),
             *(Infection(f"R_{3 - i}", f"Y_{i}", f"beta_{i}*R_{3 - i}*I_{i}") for i in (1, 2)),
             *(Flow(f"Y_{i}", "R", f"gamma*Y_{i}") for i in (1, 2)),
-            *deaths("S I_1 I_2 R_1 R_2 Y_1 Y_2 R"),
+            *deaths("mu", "S I_1 I_2 R_1 R_2 Y_1 Y_2 R"),
         ],
         ["I_1", "I_2", "Y_1", "Y_2"],
     ),
@@ -88,8 +85,8 @@ MODELS = {name: getattr(papers, name).model for name in papers.__all__} | {
             *SIR,
             Flow("S", "I", "iota*S"),
             Flow("I", "R", "tau*I"),
-            *deaths("I"),
-            *deaths("I", "d"),
+            *deaths("mu", "I"),
+            *deaths("d", "I"),
         ],
         ["I"],
     ),

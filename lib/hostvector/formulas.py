@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import sympy as sp
 
+from .comparing import sample_point
 from .disease_free import healthy_classes
 from .errors import ModelError, quoted
 from .printing import latex
@@ -223,7 +224,5 @@ def _largest_eigenvalue(K: sp.MatrixBase) -> sp.Expr:
 
 
 def _vanishes(expression: sp.Expr) -> bool:
-    symbols = sorted(expression.free_symbols, key=str)
-    values = np.random.default_rng(0).integers(1, 10**6, len(symbols))
-    point = {s: sp.Rational(int(v), 1_000_003) for s, v in zip(symbols, values, strict=True)}
+    point = sample_point(map(str, expression.free_symbols), 0)
     return bool(expression.xreplace(point).evalf(30, chop=1e-60) == 0)

@@ -4,8 +4,7 @@ import ast
 import sys
 from typing import Any
 
-from .errors import ModelError, suggestion
-from .inputs import Values, number
+from .inputs import Values, check_parameter, number
 
 
 def scenario(parameters: Values, /, **changes: Any) -> dict[str, float]:
@@ -16,8 +15,7 @@ def scenario(parameters: Values, /, **changes: Any) -> dict[str, float]:
     """
     values = dict(parameters)
     for name, value in (_injected() | changes).items():
-        if name not in parameters:
-            raise ModelError(f"The model has no parameter {name!r}. {suggestion(name, parameters)}")
+        check_parameter(name, parameters)
         values[name] = number(value, f"The value of {name!r}")
     return values
 

@@ -49,9 +49,12 @@ def check_parameter_names(system: System, given: Collection[str]) -> None:
             raise ModelError(f"{name!r} is a class. Its starting value belongs in `initial`.")
         if name in system.where:
             raise ModelError(f"{name!r} is defined in `where`, so it takes no value.")
-        raise ModelError(
-            f"The model has no parameter {name!r}. {suggestion(name, system.parameters)}"
-        )
+        check_parameter(name, system.parameters)
+
+
+def check_parameter(name: str, known: Collection[str]) -> None:
+    if name not in known:
+        raise ModelError(f"The model has no parameter {name!r}. {suggestion(name, known)}")
 
 
 def check_class_names(system: System, given: Collection[str]) -> None:

@@ -7,8 +7,9 @@ import numpy as np
 from scipy.optimize import brentq
 
 from .disease_free import DiseaseFree, TotalNeeded
-from .errors import ModelError, quoted, suggestion
+from .errors import ModelError, quoted
 from .flows import Infection
+from .inputs import check_parameter
 from .solver import UNDEFINED
 from .system import Array, System
 
@@ -113,10 +114,7 @@ def elasticities(system: System, p: Sequence[float], initial: Array | None) -> d
 def threshold(system: System, name: str, p: Sequence[float], initial: Array | None) -> float:
     """Search outwards from the given value, and return the nearest at which R0 is 1."""
     require_r0(system)
-    if name not in system.parameters:
-        raise ModelError(
-            f"The model has no parameter {name!r}. {suggestion(name, system.parameters)}"
-        )
+    check_parameter(name, system.parameters)
     index = system.parameters.index(name)
     seen: dict[float, float] = {}
     errors: list[ModelError] = []

@@ -1,7 +1,7 @@
 """A value that changes in steps."""
 
 from bisect import bisect_right
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -36,3 +36,8 @@ class Schedule:
 
     def __repr__(self) -> str:
         return f"Schedule({dict(zip(self.times, self.values, strict=True))})"
+
+
+def steps_between(schedules: Iterable[Schedule], first: float, last: float) -> list[float]:
+    """The times strictly inside a run at which any of the schedules steps, in order."""
+    return sorted({t for schedule in schedules for t in schedule.times if first < t < last})

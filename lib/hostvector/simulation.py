@@ -8,7 +8,7 @@ import numpy as np
 
 from .errors import ModelError, suggestion
 from .inputs import Values, by_name, parameter_list, state_array, time_array
-from .schedule import Schedule
+from .schedule import Schedule, steps_between
 from .solver import solve
 from .system import Array, System
 
@@ -58,8 +58,7 @@ def simulate(system: System, values: Values, initial: Values, times: Any) -> Run
                 f"does. Give it a value for time {times[0]:g}."
             )
     # The solver starts afresh at every step of a schedule, so it cannot stride over one.
-    steps = {t for schedule in schedules.values() for t in schedule.times}
-    edges = [times[0], *sorted(t for t in steps if times[0] < t < times[-1]), times[-1]]
+    edges = [times[0], *steps_between(schedules.values(), times[0], times[-1]), times[-1]]
     grid = np.union1d(times, edges) if schedules else times
     states = np.empty((len(grid), len(system.compartments)))
     states[0] = state_array(system, initial)

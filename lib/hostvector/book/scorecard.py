@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from nbformat import NotebookNode
 
+from hostvector.book.notebooks import split_at_solutions
 from hostvector.claims import VERDICTS, claims_table
 
 
@@ -22,8 +23,9 @@ def chapters_with_claims(notebooks: dict[str, NotebookNode]) -> list[Chapter]:
     for address, notebook in notebooks.items():
         rows = [
             row
-            for cell in notebook.cells
-            if "solution" not in cell.metadata.get("tags", [])
+            for is_solution, cells in split_at_solutions(notebook)
+            if not is_solution
+            for cell in cells
             for output in cell.get("outputs", [])
             for row in output.get("metadata", {})
             .get("text/markdown", {})

@@ -14,7 +14,7 @@ import numpy as np
 
 from ..errors import ModelError
 from ..inputs import Values, by_name, number, time_array
-from ..schedule import Schedule
+from ..schedule import Schedule, steps_between
 from ..simulation import Run, simulate
 from ..system import Array, System
 from .progress import Progress
@@ -191,8 +191,7 @@ def _together(
     if count <= FEW:
         return out, np.ones(count, dtype=bool)
     schedules = {name: value for name, value in sets.values.items() if isinstance(value, Schedule)}
-    steps = {t for schedule in schedules.values() for t in schedule.times}
-    edges = sorted({times[0], times[-1], *(t for t in steps if times[0] < t < times[-1])})
+    edges = sorted({times[0], times[-1], *steps_between(schedules.values(), times[0], times[-1])})
     series = Series(system, sets.varied)
     batch = Batch(series, start, times, out)
 
