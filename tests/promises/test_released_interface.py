@@ -1,6 +1,7 @@
 """A program written against an earlier release keeps working.
 
-version_1/interface.txt lists what commit 19d9245 offered, with the arguments of each call.
+Each interface.txt lists what a release offered, with the arguments of each call. Version 1 is
+commit 19d9245, and version 2 is commit 3eadf2b.
 """
 
 import inspect
@@ -13,7 +14,8 @@ import pytest
 
 import hostvector as hv
 
-RELEASED = (Path(__file__).with_name("version_1") / "interface.txt").read_text("utf-8").splitlines()
+LISTS = Path(__file__).parent.glob("version_*/interface.txt")
+RELEASED = sorted({line for path in LISTS for line in path.read_text("utf-8").splitlines()})
 
 
 @pytest.mark.parametrize("line", RELEASED)
