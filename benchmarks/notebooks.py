@@ -8,8 +8,8 @@ import time
 from pathlib import Path
 
 from hostvector import papers
-from hostvector.book.execute import run_notebooks
 from hostvector.book.notebooks import listed_notebooks
+from hostvector.book.run.execute import run_notebooks
 
 ROOT = Path(__file__).parents[1]
 

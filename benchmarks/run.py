@@ -13,8 +13,8 @@ import sympy as sp
 from scipy.integrate import odeint, solve_ivp
 
 from hostvector import papers
+from hostvector.ode import progress
 from hostvector.papers import dengue_fogging as paper
-from hostvector.solving import progress
 
 PROMISE = 1e-6
 TOLERANCES = 10 ** np.arange(-5, -13.1, -0.5)

@@ -16,8 +16,8 @@ import sympy as sp
 from run import heading, row, seconds, sweep_case
 
 from hostvector import Flow, Infection, Model, ModelError
+from hostvector.ode import progress
 from hostvector.papers import dengue_fogging as paper
-from hostvector.solving import progress
 
 RELEASED = "19d9245"
 SETS = 200

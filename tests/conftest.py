@@ -91,8 +91,8 @@ def _once(path, make):
 @pytest.fixture(scope="session")
 def executed(shared):
     """A function from a notebook's name, such as "zika", to its run by papermill."""
-    from hostvector.book.execute import executed_path, run_notebooks
     from hostvector.book.notebooks import read_notebook
+    from hostvector.book.run.execute import executed_path, run_notebooks
 
     @functools.cache
     def executed(name):

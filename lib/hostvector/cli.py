@@ -40,12 +40,12 @@ def main(argv: list[str] | None = None) -> int:
     # The imports wait until here, so that --help answers at once.
     try:
         if args.command == "init":
-            from hostvector.book.course import write_course
+            from hostvector.book.course.copies import write_course
 
             write_course(args.folder, student=args.student)
             print(f"Wrote the book to {args.folder}. Its README.md says how to open and build it.")
         else:
-            from hostvector.book.build import build
+            from hostvector.book.site.build import build
 
             print(f"The site is ready: {build(args.folder) / 'index.html'}")
     except (BookError, OSError) as error:

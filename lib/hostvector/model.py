@@ -6,24 +6,23 @@ from typing import TYPE_CHECKING, Any
 
 import sympy as sp
 
-from .analysis import equilibria, reproduction
-from .analysis.r0_formula import NextGeneration, next_generation, r0_formula
-from .analysis.threshold import threshold
+from .analysis.r0 import reproduction
+from .analysis.r0.formula import NextGeneration, next_generation, r0_formula
+from .analysis.r0.threshold import threshold
+from .analysis.stability.equilibria import Equilibrium, equilibria
 from .core import building
 from .core.flows import Flow
 from .core.inputs import Values
 from .core.system import System
-from .showing.equations import system_equations
-from .solving import simulation
-from .solving.run import Run
-from .solving.sweep import sweep
+from .display.maths import system_equations
+from .ode.run import Run, simulate, sweep
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from .fitting.cases import Cases
+    from .control import Adjoint, Optimum
+    from .data.cases import Cases
     from .fitting.fit import Fit
-    from .solving.control import Adjoint, Optimum
 
 
 class Model:
@@ -127,19 +126,17 @@ class Model:
         """The value of one parameter at which R0 = 1; of several, the nearest to its own."""
         return threshold(self._system, str(name), values, initial, period)
 
-    def equilibria(
-        self, values: Values, initial: Values | None = None
-    ) -> list[equilibria.Equilibrium]:
+    def equilibria(self, values: Values, initial: Values | None = None) -> list[Equilibrium]:
         """Every non-negative equilibrium: `disease_free` first, then by number infected."""
         numbers = reproduction.numbers(self._system, values, initial)
-        return equilibria.equilibria(self._system, *numbers)
+        return equilibria(self._system, *numbers)
 
     def simulate(self, values: Values, initial: Values, times: Any) -> Run:
         """Solve from `initial` at `times[0]`. A class left out starts at 0.
 
         A value may be a `Schedule`.
         """
-        return simulation.simulate(self._system, values, initial, times)
+        return simulate(self._system, values, initial, times)
 
     def sweep(
         self, values: Values, initial: Values, times: Any, executor: Executor | None = None
@@ -164,13 +161,13 @@ class Model:
 
         Each curve has the shape (runs, times).
         """
-        from .solving.chance import sample
+        from .stochastic.sampling import sample
 
         return sample(self._system, values, initial, times, runs, seed, step, executor)
 
     def extinction(self, values: Values, initial: Values) -> float:
         """The probability that the infected in `initial` start no large outbreak."""
-        from .analysis.extinction import extinction
+        from .stochastic.extinction import extinction
 
         return extinction(self._system, values, initial)
 
@@ -202,7 +199,7 @@ class Model:
 
         `controls` names parameters, and may map them to their bounds.
         """
-        from .solving.control import adjoint
+        from .control import adjoint
 
         return adjoint(self._system, cost, controls)
 
@@ -218,7 +215,7 @@ class Model:
 
         A control is constant between successive `times`.
         """
-        from .solving.control import optimal_control
+        from .control import optimal_control
 
         return optimal_control(self._system, values, initial, times, controls, cost)
 
@@ -227,7 +224,7 @@ class Model:
 
         `dashed` says whether to show who infects whom; by default, if the arrows are few.
         """
-        from .showing.diagram import draw
+        from .display.diagram import draw
 
         return draw(self._system, ax, dashed)
 

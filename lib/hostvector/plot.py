@@ -15,9 +15,9 @@ from matplotlib.lines import Line2D
 
 from .core.inputs import Values, check_class_names, parameter_list, state_array
 from .core.typesetting import latex
+from .display.colours import KINDS, OTHERS, looks
 from .model import Model, system_of
-from .showing.colours import KINDS, OTHERS, looks
-from .solving.run import Run
+from .ode.run import Run
 
 __all__ = ["curves", "family", "legend", "line_style", "panels", "use_style", "vector_field"]
 

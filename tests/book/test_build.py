@@ -13,7 +13,7 @@ import yaml
 from bs4 import BeautifulSoup
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 
-from hostvector.book import build
+from hostvector.book.site import build
 from hostvector.cli import main
 
 ROOT = Path(__file__).parents[2]

@@ -11,7 +11,8 @@ import nbformat
 import pytest
 from nbformat.v4 import new_code_cell, new_notebook, new_output
 
-from hostvector.book import BookError, execute, fingerprints, kernels
+from hostvector.book import BookError
+from hostvector.book.run import execute, fingerprints, kernels
 
 
 def write(path, code, **metadata):

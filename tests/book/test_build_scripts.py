@@ -7,7 +7,8 @@ from types import SimpleNamespace
 
 import pytest
 
-from hostvector.book import BookError, scripts
+from hostvector.book import BookError
+from hostvector.book.site import scripts
 
 PACKAGE = scripts.Package("@a/b", "1.0", base64.b64encode(hashlib.sha512(b"ok").digest()), "")
 

@@ -9,7 +9,7 @@ import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 
 from hostvector import __version__
-from hostvector.book import course
+from hostvector.book.course import copies as course
 from hostvector.cli import main
 
 SOLUTION = {"tags": ["solution"]}

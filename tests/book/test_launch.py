@@ -9,8 +9,8 @@ from pathlib import Path
 
 import pytest
 
-from hostvector.book import wheel
-from hostvector.book.launch import binder_files, launch_buttons, repository_of, set_up_cells
+from hostvector.book.site import wheel
+from hostvector.book.site.launch import binder_files, launch_buttons, repository_of, set_up_cells
 
 ROOT = Path(__file__).parents[2]
 

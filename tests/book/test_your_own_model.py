@@ -5,7 +5,7 @@ from pathlib import Path
 import nbformat
 import pytest
 
-from hostvector.book.execute import executed_path, run_notebooks
+from hostvector.book.run.execute import executed_path, run_notebooks
 
 TEMPLATE = Path(__file__).parents[2] / "notebooks" / "your_own_model.ipynb"
 

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 from playwright.sync_api import expect
 
-from hostvector.book.scripts import Package, fetch
+from hostvector.book.site.scripts import Package, fetch
 
 PATIENCE = 90_000  # milliseconds; speed is for the benchmark to judge
 DESKTOP = {"width": 1280, "height": 900}

@@ -11,8 +11,8 @@ from matplotlib.image import imread
 import hostvector as hv
 from explorers import state_of
 from hostvector import Flow, Infection, Model, Slider
+from hostvector.display.colours import KINDS
 from hostvector.papers import west_nile
-from hostvector.showing.colours import KINDS
 
 SIS = Model(
     [Infection("S", "I", "beta*S*I/N"), Flow("I", "S", "gamma*I")], ["I"], where={"N": "S + I"}

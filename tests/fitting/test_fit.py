@@ -13,7 +13,7 @@ from scipy import optimize, stats
 
 from hostvector import Cases, Flow, Infection, Model, ModelError, Schedule
 from hostvector.fitting import noise
-from hostvector.solving import progress
+from hostvector.ode import progress
 
 DROP = stats.chi2.ppf(0.95, 1) / 2
 N = 1.88e6

@@ -13,13 +13,13 @@ from sphinx.config import Config
 from sphinx.transforms import SphinxTransform
 
 from hostvector.book import BookError
-from hostvector.book.execute import executed_path, run_notebooks
-from hostvector.book.launch import launch_buttons, write_downloads
-from hostvector.book.markers import fill_markers
 from hostvector.book.notebooks import listed_notebooks, read_notebook
-from hostvector.book.pages import WIDGET_STATE, prepare_page
-from hostvector.book.scripts import install_scripts
-from hostvector.book.wheel import wheel_name
+from hostvector.book.run.execute import executed_path, run_notebooks
+from hostvector.book.site.launch import launch_buttons, write_downloads
+from hostvector.book.site.markers import fill_markers
+from hostvector.book.site.pages import WIDGET_STATE, prepare_page
+from hostvector.book.site.scripts import install_scripts
+from hostvector.book.site.wheel import wheel_name
 
 # The scripts that a page loads only if it holds this text.
 SCRIPTS = {
@@ -30,7 +30,7 @@ SCRIPTS = {
 
 def setup(app: Sphinx) -> None:
     """Connect the extension to Sphinx."""
-    app.setup_extension("hostvector.book.authoring")
+    app.setup_extension("hostvector.book.site.authoring")
     app.add_config_value("hostvector_scorecard_part", "", "env")
     app.add_config_value("hostvector_search", {}, "env")
     app.connect("config-inited", _configure, priority=950)  # once _toc.yml has been read
@@ -50,7 +50,10 @@ def setup(app: Sphinx) -> None:
 
 
 def _configure(app: Sphinx, config: Config) -> None:
-    config.html_static_path = [*config.html_static_path, str(Path(__file__).with_name("static"))]
+    config.html_static_path = [
+        *config.html_static_path,
+        str(Path(__file__).parent / "site" / "static"),
+    ]
     config.mathjax_path = "vendor/mathjax/es5/tex-chtml.js"
     # Or the Tab key would stop at each of a chapter's hundreds of formulas.
     settings = config.mathjax3_config = config.mathjax3_config or {}
@@ -135,7 +138,7 @@ def _add_downloads(app: Sphinx, failure: Exception | None) -> None:
 
 
 def _mark_tables(_: Sphinx, page: nodes.document, __: str) -> None:
-    from hostvector.book.scorecard import mark_tables
+    from hostvector.book.site.scorecard import mark_tables
 
     mark_tables(page)
 

@@ -6,8 +6,8 @@ from typing import Any
 
 from .errors import ModelError, suggestion
 from .flows import Flow
+from .from_equations.pairing import recover_flows
 from .inputs import by_name
-from .pairing import recover_flows
 from .parsing import check_name, names_in, parse, respelt, spelt_as
 from .system import System, signed_rates
 from .typesetting import rate_text

@@ -17,7 +17,7 @@ from .flows import Doubt, Flow, Infection
 from .parsing import TIME, check_name, names_in, parse, spelt_as
 from .summands import split
 
-MAX_CLASSES = 200
+MAX_COMPARTMENTS = 200
 MAX_FLOWS = 2_000
 
 Array = NDArray[np.float64]
@@ -53,7 +53,7 @@ class System:
         self.names = frozenset([*self.compartments, *self.where, *self.parameters])
         self.states = [sp.Symbol(name) for name in self.compartments]
         self.constants = [sp.Symbol(name) for name in self.parameters]
-        self.sick = [self.compartments.index(name) for name in self.infected]
+        self.infected_indices = [self.compartments.index(name) for name in self.infected]
         self.rates = [parse(flow.rate, self.definitions) for flow in flows]
         self.rhs = self.right_hand_sides(self.definitions)
         self.uses_time = any(rhs.has(TIME) for rhs in self.rhs)
@@ -69,11 +69,11 @@ class System:
 
     def _check(self) -> None:
         if (
-            len(self.compartments) > MAX_CLASSES
+            len(self.compartments) > MAX_COMPARTMENTS
             or max(len(self.flows), len(self.where)) > MAX_FLOWS
         ):
             raise ModelError(
-                f"The model is past the size limit of {MAX_CLASSES} classes, {MAX_FLOWS} flows "
+                f"The model is past the size limit of {MAX_COMPARTMENTS} classes, {MAX_FLOWS} flows "
                 f"and {MAX_FLOWS} `where` entries."
             )
         if not self.compartments:
@@ -145,7 +145,7 @@ class System:
         for flow, rate in zip(self.flows, self.rates, strict=True):
             if isinstance(flow, Infection):
                 new[str(flow.target)] += rate
-        return derivatives(list(new.values()), [self.states[i] for i in self.sick])
+        return derivatives(list(new.values()), [self.states[i] for i in self.infected_indices])
 
     @cached_property
     def links(self) -> NDArray[np.bool_]:
@@ -225,7 +225,7 @@ class System:
             losses = np.where(terms.real < 0, -terms, 0)
             return np.add.reduceat([terms + losses, losses], self._terms[1][:-1], axis=1)
 
-    def change(self, t: float, y: Sequence[float], p: Sequence[float]) -> Any:
+    def rhs_at(self, t: float, y: Sequence[float], p: Sequence[float]) -> Any:
         """`rhs_function`, but a flow of 0/0, in a population that is empty, is no flow."""
         try:
             return self.rhs_function(t, y, p)
@@ -235,7 +235,7 @@ class System:
                 raise
             return np.add.reduceat(np.nan_to_num(terms), self._terms[1][:-1])
 
-    def slopes(self, t: float, y: Sequence[float], p: Sequence[float]) -> Array:
+    def jacobian_at(self, t: float, y: Sequence[float], p: Sequence[float]) -> Array:
         """`jacobian_function`, taken just beside a state at which it divides by zero."""
         try:
             return self.jacobian_function(t, y, p)

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from ..core.system import Array
 from ..core.typesetting import latex
-from ..solving.run import Run
+from ..ode.run import Run
 from .plan import View
 
 

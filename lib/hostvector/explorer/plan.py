@@ -8,8 +8,8 @@ from ..core.errors import ModelError, suggestion
 from ..core.inputs import Values, by_name, check_class_names, number, state_array
 from ..core.parsing import spelt_as
 from ..core.schedule import Schedule
+from ..display.colours import KINDS, OTHERS, Look, looks
 from ..model import Model, system_of
-from ..showing.colours import KINDS, OTHERS, Look, looks
 from .sliders import Slider, default_sliders
 
 Case = dict[str, Any]  # every parameter's value, then every class's starting value

@@ -8,9 +8,9 @@ from importlib.resources import files
 import sympy as sp
 from sympy.printing.jscode import JavascriptCodePrinter
 
-from ..analysis.next_generation import TRACES
-from ..analysis.roles import roles_of
-from ..analysis.uninfected import uninfected
+from ..analysis.disease_free.roles import roles_of
+from ..analysis.disease_free.uninfected import uninfected
+from ..analysis.r0.next_generation import TRACES
 from ..core.parsing import TIME
 from ..core.system import System
 

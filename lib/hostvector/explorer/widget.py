@@ -146,7 +146,7 @@ def _spec(
         "source": {"flows": flows, "where": model.where},
         "parameters": list(model.parameters),
         "classes": list(model.compartments),
-        "infected": system.sick,
+        "infected": system.infected_indices,
         "usesTime": system.uses_time,
         "infects": any(isinstance(flow, Infection) for flow in model.flows),
         "span": span,

@@ -1,1 +1,1 @@
-"""Case counts, reading them from files, and fitting a model to them."""
+"""Fitting a model to case counts: likelihoods, the search, and profiles."""

@@ -10,12 +10,12 @@ import numpy as np
 from ..core.errors import ModelError
 from ..core.inputs import Values, number
 from ..core.system import Array, System
-from ..solving.progress import Progress
-from ..solving.solver import FULL_EFFORT, Effort
-from . import diagnosis
-from .cases import Cases
+from ..data.cases import Cases
+from ..ode.progress import Progress
+from ..ode.solver import FULL_EFFORT, Effort
+from . import diagnostics as diagnosis
 from .likelihood import Likelihood
-from .posing import pose
+from .problem import pose
 from .profiles import DROP, Derived, Side, better_point, profiles
 from .result import Estimate, Fit, Profile
 from .search import Climbs, climb, scattered

@@ -10,15 +10,15 @@ from typing import Any
 
 import numpy as np
 
-from ..analysis.reproduction import r0_of_sets
+from ..analysis.r0.reproduction import r0_of_sets
 from ..core.system import Array, System
-from ..solving.incidence import counting, incidence
-from ..solving.progress import Progress
-from ..solving.solver import FULL_EFFORT, Effort
-from ..solving.sweep import solve_sets
-from ..solving.sweep.sharing import FEW
+from ..data.cases import Cases
+from ..ode.incidence import counting, incidence
+from ..ode.progress import Progress
+from ..ode.solver import FULL_EFFORT, Effort
+from ..ode.sweep import solve_sets
+from ..ode.sweep.chunks import FEW
 from . import noise
-from .cases import Cases
 from .search import Ground, neighbours
 from .unknowns import Role, Unknown
 

@@ -9,9 +9,9 @@ import numpy as np
 from ..core.errors import ModelError, suggestion
 from ..core.system import Array
 from ..core.typesetting import latex
-from ..showing.tables import escape, shown, table
+from ..data.cases import Cases
+from ..display.tables import escape, shown, table
 from . import noise
-from .cases import Cases
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -75,7 +75,7 @@ class Fit:
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """The counts, the expected counts and the band."""
-        from .figures import draw_fit
+        from ..data.figures import draw_fit
 
         return draw_fit(self.cases, self.expected, self.band, ax)
 

@@ -9,8 +9,8 @@ import sympy as sp
 
 from ..core.agreement import as_formula, formula_agrees, number_agrees, printed_number
 from ..core.errors import ModelError
-from ..showing.equations import side_by_side, width
-from ..showing.tables import Markdown, escape, markdown_table, shown
+from ..display.maths import side_by_side, width
+from ..display.tables import Markdown, escape, markdown_table, shown
 
 VERDICTS = (
     "reproduced",

@@ -1,0 +1,138 @@
+"""The state at which R0 is taken: where the model settles from its start, without the infection."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from ...core.errors import ModelError, quoted
+from ...core.system import Array, System
+from ..batches import agreed
+from ..r0.next_generation import matrices, radius, require_no_imports
+from .convergence import Settling
+from .initial_condition import PLENTY, Start
+from .roles import roles_of
+from .uninfected import uninfected
+
+SLOW = 0.1  # a decline this much slower than the infection leaves time for an outbreak
+
+
+class TotalNeeded(ModelError):
+    """The answer depends on the size of a closed population."""
+
+    def __init__(self, names: Sequence[str] | str) -> None:
+        super().__init__(
+            names  # already a message, as when the error comes back from another process
+            if isinstance(names, str)
+            else f"The population of {quoted(names)} is closed, so the equations do not fix its "
+            f"total. Give the total in `initial`, as in initial={{{names[0]!r}: 1000}}."
+        )
+
+
+class Points:
+    """The disease-free points of a batch: `p`, `given` and `state` have a column for each set.
+
+    Where the start can be read in several ways that lead to different points, this is an
+    error, unless `any_will_do`.
+    """
+
+    def __init__(self, system: System, p: Array, given: Array, any_will_do: bool = False) -> None:
+        self.system, self.p = system, p
+        self.let_go: list[int] = []
+        self.start = start = Start(system, given)
+        require_no_imports(system, p, start.state)
+        self.path = Settling(system, p, start.state)
+        for law in self.path.laws:
+            members = np.compress(law != 0, self.path.present)
+            if start.filled_in[members].any():
+                raise TotalNeeded([system.compartments[i] for i in members])
+        self.state = self.path.state()
+        self.let_go = [i for group in self.path.drifting if self._fades(group) for i in group]
+        if self.let_go:
+            self.path = Settling(system, p, start.state, self.let_go)
+            self.state = self.path.state()
+        for other, advice in [] if any_will_do else [*self._readings(), *self._rivals()]:
+            gap = np.abs(other - self.state) > 1e-6 * (other + self.state)
+            if agreed(gap.any(axis=0)):
+                raise ModelError(f"The disease-free point depends {advice}.")
+
+    def _fades(self, members: list[int]) -> bool:
+        """Whether a population that does not balance is better taken as gone.
+
+        If not, it keeps its size, which is only right if R0 is the same at any size.
+        """
+        larger = self.start.state.copy()
+        larger[members] *= 1000
+        F, V, _ = matrices(self.system, self.p, self.state)
+        other_F, other_V, _ = matrices(self.system, self.p, self._from(larger))
+        if agreed(np.linalg.det(V) * np.linalg.det(other_V) == 0):
+            return False  # R0 is infinite, and will say so
+        if agreed(np.isclose(radius(F, V), radius(other_F, other_V), 1e-9, 0)):
+            return False
+        growth = self.path.growth(self.state, members)
+        quick = -growth > SLOW * V.diagonal(axis1=1, axis2=2).min(axis=1)
+        if agreed(quick | (growth < 0) & self.start.filled_in[members].all()):
+            return True
+        names = quoted(self.system.compartments[i] for i in members)
+        fate = "grows without bound" if growth[0] > 0 else "slowly dies out"
+        raise ModelError(
+            f"Births and deaths do not balance: without infection the population of {names} "
+            f"{fate}, at the rate {abs(growth[0]):.3g}, and R0 depends on its size. If they are "
+            "meant to balance, give both rates one name."
+        )
+
+    def _from(self, start: Array) -> Array:
+        return Settling(self.system, self.p, start, self.let_go).state()
+
+    def _readings(self) -> Iterator[tuple[Array, str]]:
+        return ((self._from(start), advice) for start, advice in self.start.doubts)
+
+    def _rivals(self) -> Iterator[tuple[Array, str]]:
+        """Other points that attract, among populations that were filled in and that compete."""
+        equations, filled_in = uninfected(self.system), self.start.filled_in
+        for label in [] if equations.linear else np.unique(equations.neighbours[filled_in]):
+            group = filled_in & (equations.neighbours == label)
+            names = quoted(np.compress(group, self.system.compartments).tolist())
+            for seed in self._seeds(group):
+                start = np.where(group[:, None], PLENTY * seed[:, None], self.start.state)
+                try:
+                    other = self._from(start)
+                except ModelError:
+                    continue
+                slopes = equations.jacobian(other, self.p, equations.healthy)
+                growth = np.linalg.eigvals(np.nan_to_num(slopes)).real.max(axis=1)
+                attracts = growth <= 1e-11 * np.abs(slopes).max(axis=(1, 2))
+                if agreed(attracts & other[seed].any(axis=0)):
+                    advice = (
+                        f"on where {names} start. Give their sizes in `initial`, with 0 for a "
+                        "class that is absent"
+                    )
+                    yield other, advice
+
+    def _seeds(self, group: np.ndarray) -> list[np.ndarray]:
+        """The parts of a group that could be there first: its populations, and its lineages."""
+        everyone = np.arange(len(group))
+        parts = [
+            group & np.isin(everyone, members) for members in roles_of(self.system).populations
+        ]
+        parts = [part for part in parts if part.any()]
+        lineages = {
+            uninfected(self.system).reached(everyone == i, self.p).tobytes(): everyone == i
+            for i in np.flatnonzero(group)
+        }
+        return parts * (len(parts) > 1) + list(lineages.values()) * (len(lineages) > 1)
+
+
+class DiseaseFree(Points):
+    """The point of one set of values, as the 1-D array `state`."""
+
+    def __init__(
+        self, system: System, p: Sequence[float], initial: Array | None, any_will_do: bool = False
+    ) -> None:
+        super().__init__(system, *columns(system, p, initial), any_will_do)
+        self.state = self.state[:, 0]
+
+
+def columns(system: System, p: Sequence[float], initial: Array | None) -> tuple[Array, Array]:
+    """One set as a batch."""
+    given = np.full(len(system.states), np.nan) if initial is None else initial
+    return np.array(p, dtype=float)[:, None], given[:, None]

@@ -1,0 +1,1 @@
+"""The basic reproduction number: as a number, as a formula, and its thresholds."""

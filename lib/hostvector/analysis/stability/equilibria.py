@@ -1,0 +1,182 @@
+"""Gather every non-negative equilibrium, and classify its stability."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...core.errors import ModelError
+from ...core.system import Array, System
+from ...ode.solver import UNDEFINED
+from ..conservation import conserved, within_laws
+from ..disease_free.roles import roles_of
+from ..disease_free.state import DiseaseFree, TotalNeeded
+from ..r0.next_generation import TRACES
+from .equilibrium_search import STEP, Search
+
+MOST_SEARCHED = 60
+MAX_PATTERNS = 1024
+
+
+@dataclass(frozen=True, eq=False)
+class Equilibrium:
+    """A state at rest. A tally, such as the cumulative cases, stands at 0 in it.
+
+    `eigenvalues` leaves out the zero that each tally and each conserved total brings.
+    """
+
+    state: dict[str, float]
+    eigenvalues: NDArray[np.complex128]
+    endemic: bool
+    stability: Literal["stable", "unstable", "marginal"]
+
+
+def equilibria(system: System, p: Sequence[float], given: Array) -> list[Equilibrium]:
+    """Where equilibria form a continuum, as in SIR without births, one stands for them all."""
+    size = len(system.states)
+    if system.uses_time:
+        raise ModelError("A rate depends on the time 't', so the model has no equilibria.")
+    if size > MOST_SEARCHED:
+        raise ModelError(f"`equilibria` has a size limit of {MOST_SEARCHED} classes.")
+    defined = np.isfinite(system.gains_and_losses(_probe(system, range(size)), p))
+    if not defined.all(axis=(0, 1)).any():
+        raise ModelError("A rate is undefined at these values. Look for a division by zero.")
+    roles, initial = roles_of(system), np.nan_to_num(given)
+    laws = _laws(system, p, roles.living)
+    for law in laws:
+        kin = [i for group in system.populations if law[group].any() for i in group]
+        if np.isnan(given[np.intersect1d(kin, roles.living)]).all():
+            raise TotalNeeded([system.compartments[i] for i in np.flatnonzero(law)])
+    try:
+        reference = DiseaseFree(system, p, given, any_will_do=True).state
+    except TotalNeeded:
+        raise
+    except ModelError:
+        reference = None
+    # The disease-free point has taken back those that a tally holds as recovered.
+    totals = laws @ initial
+    if reference is not None and initial[list(roles.recovered_tallies)].any():
+        totals = laws @ reference
+
+    typical = initial if reference is None else reference
+    sizes = np.ones(size)
+    for group in roles.populations:
+        sizes[group] = typical[group].sum() or initial[group].sum() or typical.max() or 1.0
+    candidates = [] if reference is None else [(reference, True)]
+    uninfected_laws = _laws(system, p, roles.healthy)
+    for present in _patterns(system, p):
+        constraints = laws, totals
+        if reference is not None and set(present) <= set(roles.healthy):
+            constraints = uninfected_laws, uninfected_laws @ reference
+        roots = Search(system, p, present, *constraints).roots(sizes)
+        candidates += [root for root in roots if root[1]]
+        candidates += [root for root in roots if not root[1]][:1]
+
+    states: list[Array] = []
+    for state, simple in candidates:
+        # A total such as d*R - g*D tells of the past, which the disease-free point has undone.
+        belongs = state is reference or (
+            np.allclose(laws @ state, totals, 1e-8, 1e-12 * state.max())
+            and not (reference is not None and _is_aftermath(system, p, state, laws, reference))
+        )
+        known = any(np.allclose(state, old, 1e-6 if simple else 1e-4, 0) for old in states)
+        if belongs and not known and _at_rest(system, p, state, state is reference):
+            states.append(state)
+    states.sort(key=lambda y: (y is not reference, y[system.infected_indices].sum(), -y.sum()))
+    return [_classified(system, p, state, laws) for state in states]
+
+
+def _laws(system: System, p: Sequence[float], among: list[int]) -> Array:
+    """The conserved totals of some classes, with a column for every class."""
+    return conserved(system, p, among) @ np.eye(len(system.states))[among]
+
+
+def _probe(system: System, present: Iterable[int]) -> Array:
+    """A few states of different sizes, in which only the classes `present` are filled."""
+    y = np.random.default_rng(0).uniform(0.2, 1, (len(system.states), 3)) * [1e-3, 1, 1e6]
+    return y * np.isin(np.arange(len(y)), list(present))[:, None]
+
+
+def _patterns(system: System, p: Sequence[float]) -> list[list[int]]:
+    """Each set of classes that can be filled while all the others stay empty."""
+    everyone = frozenset(roles_of(system).living)
+    uninfected = everyone - set(system.infected_indices)
+
+    def closure(present: frozenset[int], allowed: frozenset[int]) -> frozenset[int]:
+        while True:
+            gains, losses = system.gains_and_losses(_probe(system, present), p, nan=0)
+            moving = ~np.any(np.isclose(gains, losses, 1e-12, 0), axis=1)
+            more = present | (allowed & set(np.flatnonzero(moving).tolist()))
+            if more == present:
+                return present
+            present = more
+
+    # The recovered drain away unless infection feeds them, so they start no pattern.
+    gains, losses = system.gains_and_losses(_probe(system, uninfected), p, nan=0).max(axis=2)
+    drained = [i for i in uninfected if losses[i] > 0 == gains[i]]
+    seeds = everyone - {i for i in drained if i in closure(everyone - {i}, everyone)}
+    patterns: set[frozenset[int]] = set()
+    for allowed in (everyone, uninfected):
+        queue = [closure(frozenset(), allowed)]
+        for present in queue:
+            larger = {closure(present | {i}, allowed) for i in (seeds & allowed) - present}
+            queue += larger.difference(queue)
+            if len(queue) > MAX_PATTERNS:
+                raise ModelError(
+                    f"The model has more than {MAX_PATTERNS} patterns of empty classes, which is "
+                    "the size limit of `equilibria`. Study its independent parts one at a time."
+                )
+        patterns.update(queue)
+    return sorted(sorted(present) for present in patterns)
+
+
+def _jacobian(system: System, p: Sequence[float], state: Array) -> Array:
+    """Just beside an empty class, so that at a kink the slope is the one on its positive side."""
+    slopes = system.jacobian_at(0.0, np.where(state > 0, state, TRACES[-1]).tolist(), p)
+    return np.where(np.abs(slopes) < TRACES[0], 0.0, slopes)
+
+
+def _at_rest(system: System, p: Sequence[float], state: Array, lenient: bool) -> bool:
+    gains, losses = system.gains_and_losses(state, p, nan=0 if lenient else np.nan)
+    try:
+        scale = gains + losses + np.abs(_jacobian(system, p, state)) @ state
+    except UNDEFINED:
+        return False
+    return bool((np.abs(gains - losses) <= 1e-9 * scale)[roles_of(system).living].all())
+
+
+def _negligible(system: System, p: Sequence[float], state: Array) -> float:
+    """The size below which an eigenvalue is rounding error, beside the rates that it sums."""
+    nudged = state[:, None] + 1j * STEP * np.eye(len(state))
+    slopes = np.abs(system.gains_and_losses(nudged, p).imag).sum(axis=0).diagonal() / STEP
+    return 1e-12 * float(np.nan_to_num(slopes[roles_of(system).living]).max())
+
+
+def _is_aftermath(
+    system: System, p: Sequence[float], state: Array, laws: Array, before: Array
+) -> bool:
+    """Whether this is one of the countless states that a past outbreak can leave behind."""
+    roles = roles_of(system)
+    if state[system.infected_indices].any():
+        return False
+    closed = _laws(system, p, roles.healthy)
+    if not np.delete(state, roles.healthy).any() and np.allclose(closed @ state, closed @ before):
+        return False
+    well = np.setdiff1d(roles.living, system.infected_indices)
+    matrix = np.vstack([_jacobian(system, p, state)[well], laws])[:, well]
+    return bool(np.linalg.matrix_rank(matrix) < len(well))
+
+
+def _classified(system: System, p: Sequence[float], state: Array, laws: Array) -> Equilibrium:
+    living = roles_of(system).living
+    jacobian = within_laws(_jacobian(system, p, state)[living][:, living], laws[:, living])
+    eigenvalues = np.sort(np.linalg.eigvals(jacobian).astype(np.complex128))[::-1]
+    growth, zero = eigenvalues.real.max(initial=-np.inf), _negligible(system, p, state)
+    return Equilibrium(
+        state=dict(zip(system.compartments, state.tolist(), strict=True)),
+        eigenvalues=eigenvalues,
+        endemic=bool(state[system.infected_indices].any()),
+        stability="unstable" if growth > zero else "stable" if growth < -zero else "marginal",
+    )

@@ -1,0 +1,1 @@
+"""Turning the notebooks' runs into pages."""

@@ -1,0 +1,135 @@
+"""From a page to a running notebook: the download, Binder and Colab."""
+
+import os
+import re
+from dataclasses import dataclass
+from pathlib import Path, PurePosixPath
+from typing import Any
+from urllib.parse import quote
+
+import nbformat
+from nbformat import NotebookNode
+from nbformat.v4 import new_code_cell, new_markdown_cell
+
+from hostvector.book.notebooks import read_source
+from hostvector.book.settings import read_config
+from hostvector.book.site.wheel import library_wheel, wheel_name
+
+COLAB_BRANCH = "colab"  # holds the site's folder _sources, as Colab opens only what GitHub has
+BINDER_PYTHON = "python-3.12\n"
+BINDER_FILES = (".binder", "binder", "environment.yml", "requirements.txt")
+_NAME = r"[\w.-]+/[\w.-]+?"
+
+INSTRUCTIONS = """\
+**Before you start.** This notebook needs Python 3.11 to 3.13 and the book's library, hostvector. \
+That is not on PyPI, so do not install it by name. Take the file `{wheel}` from the menu from \
+which you downloaded this notebook, where it is called "library". Then, in the folder of both:
+
+```
+python -m pip install {wheel}
+python -m jupyterlab
+```
+
+{colab} Anywhere else, that cell only checks that the library is there."""
+SET_UP = """\
+import importlib.util
+import subprocess
+import sys
+
+if importlib.util.find_spec("hostvector") is None:
+    if "google.colab" not in sys.modules:
+        raise ModuleNotFoundError("Install hostvector as the cell above says.")
+    # Without dependencies, as Colab needs its own ipykernel and ipywidgets.
+    wheel = "{wheel}"
+    pip = [sys.executable, "-m", "pip", "install", "--quiet"]
+    subprocess.run([*pip, "--no-deps", wheel], check=True)
+    subprocess.run([*pip, "anywidget", "epiweeks", "lazy-loader"], check=True)
+    importlib.invalidate_caches()"""
+
+
+@dataclass(frozen=True)
+class Repository:
+    """Where a book is on GitHub. `folder` leads from the top of the repository to the book."""
+
+    name: str
+    branch: str
+    folder: PurePosixPath
+
+    def binder(self, notebook: str) -> str:
+        path = quote(f"lab/tree/{quote(str(self.folder / notebook))}")
+        return f"https://mybinder.org/v2/gh/{self.name}/{quote(self.branch, '')}?urlpath={path}"
+
+    def colab(self, notebook: str) -> str:
+        path = f"{self.name}/blob/{COLAB_BRANCH}/{quote(_as_ipynb(notebook))}"
+        return f"https://colab.research.google.com/github/{path}"
+
+    def wheel(self) -> str:
+        return f"https://raw.githubusercontent.com/{self.name}/{COLAB_BRANCH}/{wheel_name()}"
+
+
+def repository_of(root: Path) -> Repository | None:
+    """The address that `_config.yml` gives, or else the workflow, if that is on GitHub."""
+    # Not from Sphinx's settings, where Jupyter Book has put its own address as the default.
+    given = read_config(root).get("repository") or {}
+    server = os.environ.get("GITHUB_SERVER_URL", "https://github.com")
+    address = given.get("url") or f"{server}/{os.environ.get('GITHUB_REPOSITORY', '')}"
+    found = re.fullmatch(rf"https?://(?:www\.)?github\.com/({_NAME})(?:\.git)?/?", str(address))
+    if not found:
+        return None
+    folder = PurePosixPath(str(given.get("path_to_book") or "").strip("/"))
+    return Repository(found[1], str(given.get("branch") or "HEAD"), folder)
+
+
+def launch_buttons(root: Path, notebook: str) -> list[dict[str, Any]]:
+    """The theme's buttons for one notebook. Binder's is left out where it could not start."""
+    if not (repository := repository_of(root)):
+        return []
+    top = root.joinpath(*[".."] * len(repository.folder.parts))
+    services = [("Colab", repository.colab(notebook), "logo_colab.png")]
+    if any((top / name).exists() for name in BINDER_FILES):
+        services.insert(0, ("Binder", repository.binder(notebook), "logo_binder.svg"))
+    return [
+        {"type": "link", "text": name, "tooltip": f"Run on {name}", "url": address}
+        | {"icon": f"_static/images/{logo}"}
+        for name, address, logo in services
+    ]
+
+
+def write_downloads(root: Path, notebooks: list[str], folder: Path) -> None:
+    """Write the library, and each notebook with its set-up, into a folder of the site."""
+    repository = repository_of(root)
+    folder.mkdir(parents=True, exist_ok=True)
+    (folder / wheel_name()).write_bytes(library_wheel())
+    for name in notebooks:
+        notebook = read_source(root / name)
+        notebook.cells[:0] = set_up_cells(repository)
+        notebook.nbformat_minor = max(notebook.nbformat_minor, 5)  # the new cells have ids
+        for number, cell in enumerate(notebook.cells):
+            cell.setdefault("id", f"unnamed-{number}")
+        target = folder / _as_ipynb(name)
+        target.parent.mkdir(parents=True, exist_ok=True)
+        target.write_text(nbformat.writes(notebook) + "\n", encoding="utf-8")
+
+
+def set_up_cells(repository: Repository | None) -> list[NotebookNode]:
+    colab = (
+        "On Colab, " + ("" if repository else "upload that file; ") + "the next cell installs it."
+    )
+    wheel = repository.wheel() if repository else wheel_name()
+    return [
+        new_markdown_cell(INSTRUCTIONS.format(wheel=wheel_name(), colab=colab), id="hv-install"),
+        new_code_cell(SET_UP.format(wheel=wheel), id="hv-set-up"),
+    ]
+
+
+def binder_files() -> dict[Path, bytes]:
+    """What Binder needs in the repository of a course, which has no source of the library."""
+    return {
+        Path(".binder/runtime.txt"): BINDER_PYTHON.encode(),
+        Path(".binder/requirements.txt"): f"./.binder/{wheel_name()}\n".encode(),
+        Path(".binder", wheel_name()): library_wheel(),
+    }
+
+
+def _as_ipynb(name: str) -> str:
+    return str(PurePosixPath(name).with_suffix(".ipynb"))

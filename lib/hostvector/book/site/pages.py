@@ -1,0 +1,92 @@
+"""Turn an executed notebook into what its page shows."""
+
+import html
+import itertools
+import json
+from collections.abc import Iterator
+from typing import Any
+
+from nbformat import NotebookNode
+from nbformat.v4 import new_markdown_cell
+
+from hostvector.book.site.answers import answer_boxes
+from hostvector.book.site.folds import folded, runs
+
+WIDGET_STATE = "application/vnd.jupyter.widget-state+json"
+WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
+
+
+def prepare_page(notebook: NotebookNode) -> None:
+    """Make the folds and the answer boxes, and embed each widget with its picture and state."""
+    state = notebook.metadata.pop("widgets", {}).get(WIDGET_STATE)
+    has_widgets = state and any(WIDGET_VIEW in output.get("data", {}) for output in _all(notebook))
+    numbers = itertools.count(1)
+    for cell in notebook.cells:
+        _prepare_cell(cell, numbers, live=bool(state))
+
+    cells = []
+    for kind, run in runs(notebook.cells):
+        if kind == "solution":
+            cells += answer_boxes(run, solved=True)
+        else:
+            run = [each for cell in run for each in [*answer_boxes([cell], solved=False), cell]]
+        cells += folded(kind, run) if kind else run
+    if has_widgets:
+        cells.append(new_markdown_cell(_json_script(WIDGET_STATE, state)))
+    notebook.cells = cells
+    notebook.nbformat_minor = max(notebook.nbformat_minor, 5)  # the new cells have ids
+    for key in ("papermill", "hostvector_key"):
+        notebook.metadata.pop(key, None)
+
+
+def first_explorer(notebook: NotebookNode, number: int) -> str:
+    """The HTML of a notebook's first explorer, as the explorer `number` of another page."""
+    state = notebook.metadata.get("widgets", {}).get(WIDGET_STATE)
+    for output in _all(notebook):
+        if state and {WIDGET_VIEW, "image/png"} <= output.get("data", {}).keys():
+            return _explorer(output, number) + _json_script(WIDGET_STATE, state)
+    return ""
+
+
+def _prepare_cell(cell: NotebookNode, numbers: Iterator[int], live: bool) -> None:
+    def default(name: str, value: Any) -> Any:
+        return cell.metadata.setdefault("mystnb", NotebookNode()).setdefault(name, value)
+
+    cell.metadata.pop("papermill", None)
+    if "hide-input" in (tags := cell.metadata.get("tags", [])) and "hide-output" not in tags:
+        default("code_prompt_show", "Show the code")
+        default("code_prompt_hide", "Hide the code")
+    for output in cell.get("outputs", []):
+        data = output.get("data", {})
+        if not live:  # a notebook that was saved without the state of its widgets
+            data.pop(WIDGET_VIEW, None)
+        if WIDGET_VIEW in data and "image/png" in data:
+            output.data = {"text/html": _explorer(output, next(numbers))}
+        elif WIDGET_VIEW in data:
+            output.data = {"text/html": _json_script(WIDGET_VIEW, data[WIDGET_VIEW])}
+        elif alt := _alt(output):
+            default("image", NotebookNode()).setdefault("alt", alt)
+
+
+def _all(notebook: NotebookNode) -> Iterator[NotebookNode]:
+    return (output for cell in notebook.cells for output in cell.get("outputs", []))
+
+
+def _alt(output: NotebookNode) -> str:
+    return output.get("metadata", {}).get("image/png", {}).get("alt", "")
+
+
+def _explorer(output: NotebookNode, number: int) -> str:
+    source = html.escape("data:image/png;base64," + "".join(output.data["image/png"].split()))
+    return (
+        f'<div class="hv-live" id="hv-explorer-{number}" data-number="{number}">'
+        '<noscript><p class="hv-loading">This is a picture. The sliders need JavaScript.</p>'
+        f'</noscript><img class="hv-stand-in" alt="{html.escape(_alt(output))}" src="{source}">'
+        f"{_json_script(WIDGET_VIEW, output.data[WIDGET_VIEW])}</div>"
+    )
+
+
+def _json_script(kind: str, value: Any) -> str:
+    # myst-nb escapes only the exact text </script>; </SCRIPT > or <!-- in a label gets past it.
+    content = json.dumps(value).replace("<", r"\u003c")
+    return f'<script type="{kind}">{content}</script>'

@@ -1,0 +1,1 @@
+"""Recover the flows of a model that is given as equations."""

@@ -1,0 +1,1 @@
+"""Case counts, and reading them from files."""

@@ -1,0 +1,62 @@
+"""Draw case counts, and a fit to them."""
+
+import matplotlib.pyplot as plt
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
+from matplotlib.ticker import MaxNLocator
+
+from ..core.system import Array
+from ..display.colours import KINDS
+from .dates import Counts, on_calendar
+
+PERIODS = {"day": (1, 1), "week": (7, 7), "month": (28, 31), "year": (365, 366)}
+
+
+def draw_cases(cases: Counts, ax: Axes | None) -> Axes:
+    ax = ax or plt.figure().add_subplot()
+    edges = on_calendar(cases, cases.edges)
+    ax.stairs(cases.counts, edges, fill=True, color=KINDS["i"].colour, label="reported")
+    return _dressed(cases, ax)
+
+
+def draw_fit(cases: Counts, expected: Array, band: Array, ax: Axes | None) -> Axes:
+    """With axes of the reader's, the legend is left to the reader."""
+    own, ax = ax is None, ax or plt.figure(layout="constrained").add_subplot()
+    middles, colour = (
+        on_calendar(cases, (cases.edges[:-1] + cases.edges[1:]) / 2),
+        KINDS["i"].colour,
+    )
+    ax.plot(middles, cases.counts, "ko", ms=3.5 if len(middles) < 100 else 2, label="reported")
+    ax.plot(middles, expected, color=colour, label="expected", zorder=1.5)
+    ax.fill_between(middles, *band, color=colour, alpha=0.2, lw=0, label="95% of counts")
+    _dressed(cases, ax)
+    if own:
+        ax.figure.legend(loc="outside lower center", ncols=4)
+    return ax
+
+
+def _dressed(cases: Counts, ax: Axes) -> Axes:
+    """Label the axes, and hatch the gaps so that they cannot be taken for zeros."""
+    if (gaps := np.isnan(cases.counts)).any():
+        hatching = {"hatch": "///", "facecolor": "none", "edgecolor": "0.75", "linewidth": 0}
+        where = {"transform": ax.get_xaxis_transform(), "label": "not reported"}
+        edges = on_calendar(cases, cases.edges).repeat(2)[1:-1]
+        ax.fill_between(edges, 0, 1, gaps.repeat(2), **hatching, **where)  # type: ignore[arg-type]
+    ax.set(xlabel="Date" if cases.start else "Time", ylabel=f"Cases per {_period(cases)}")
+    if ax.get_yscale() == "linear":
+        ax.yaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+    if cases.start:
+        locator = AutoDateLocator(minticks=3, maxticks=9)
+        ax.xaxis.set_major_locator(locator)
+        ax.xaxis.set_major_formatter(ConciseDateFormatter(locator))
+    return ax
+
+
+def _period(cases: Counts) -> str:
+    lengths = np.diff(cases.edges)
+    lengths = lengths[1:-1] if len(lengths) > 2 else lengths  # either end may be a part
+    for name, (least, most) in PERIODS.items():
+        if cases.start and least <= lengths.min() and lengths.max() <= most:
+            return name
+    return "interval"

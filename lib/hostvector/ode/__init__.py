@@ -1,0 +1,1 @@
+"""Solving the differential equations: one run, sweeps, and incidence."""

@@ -1,1 +1,0 @@
-"""Tables, equations, colours and the diagram."""

@@ -1,1 +1,0 @@
-"""A model through time: one run, or many."""

@@ -1,0 +1,1 @@
+"""The model as a Markov chain in whole individuals: sample paths, and extinction."""

@@ -1,0 +1,27 @@
+"""Chance acts on individuals, so a starting state must count them."""
+
+from typing import Any
+
+import numpy as np
+
+from ..core.errors import ModelError
+from ..core.inputs import Values
+
+RESCALE = (
+    "A model in proportions has no individuals, and must be rescaled: multiply each starting value "
+    "and each rate by the size N of its population, and write X/N for each class X in the rates. "
+    "So 'beta*S*I' becomes 'beta*S*I/N', births 'mu' become 'mu*N', and 'gamma*I' stays."
+)
+
+
+def whole(initial: Values) -> dict[str, Any]:
+    """Starting values, each a number or an array, rid of the rounding error in 300/(1/30)."""
+    for name, value in initial.items():
+        broken = np.abs(value - np.round(value)) > 1e-12 * value
+        if broken.any():
+            raise ModelError(
+                f"Chance needs whole individuals, but {name!r} starts at "
+                f"{np.extract(broken, value)[0]:.12g}. If the classes are head counts, round them. "
+                + RESCALE
+            )
+    return {name: np.round(value) for name, value in initial.items()}
