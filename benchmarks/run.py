@@ -27,12 +27,12 @@ TO_PEOPLE, TO_MOSQUITOES = (
 
 METHOD = """
 Time is processor time on one thread: the least of up to {repeats} runs, after a first call. Error
-is the largest over all sets, classes and times, as a share of that class's peak in that set,
+is the largest over all sets, compartments and times, as a share of that compartment's peak in that set,
 against `odeint` at `rtol=1e-13`. Memory is the peak that `tracemalloc` sees, the result
 included; it cannot see inside libroadrunner.
 
 Each rival runs at the loosest `rtol`, in steps of half a decade, that meets its target, with
-`atol = rtol/100` for the sweep and `rtol/10000` for the single run, whose infected classes are
+`atol = rtol/100` for the sweep and `rtol/10000` for the single run, whose infected compartments are
 small. One target is 1e-6, which the library promises; the other is the error that the library
 reached. `odeint` and `solve_ivp` (LSODA) get a hand-written function of `y.tolist()` and its
 Jacobian. libroadrunner compiles its model beforehand, and runs the faster of CVODE's two
@@ -106,7 +106,7 @@ def roadrunner_solver(stiff):
 
 
 def loop(solve, case, rtol, share=1):
-    """A rival's curves for a share of the sets, in the shape (classes, sets, times)."""
+    """A rival's curves for a share of the sets, in the shape (compartments, sets, times)."""
     values, initial, times, floor = case
     columns = [values["A_v"], MU_V + values["u"], *(initial.get(name, 0.0) for name in CLASSES)]
     rows = np.column_stack(np.broadcast_arrays(*columns))

@@ -27,7 +27,7 @@ METHOD = """
 Time is processor time on one thread. Each town of the ring is SIR-SI, and is bitten by its
 neighbour's mosquitoes at a tenth of the rate; one person in one town starts infected. The loop
 solves 200, 40 and 8 of the sets, evenly spread, and its time is scaled up. The difference is the
-largest between sweep and loop, as a share of the class's peak. Building is timed once, and so is
+largest between sweep and loop, as a share of the compartment's peak. Building is timed once, and so is
 each call on a model that has just been built. A diagram's time includes rendering it. Against
 the earlier commit, times and ratios are the medians of nine turns, each the least of five sweeps.
 """
@@ -78,7 +78,7 @@ def four_serotypes():
 
 def sweeps():
     title = f"A ring of towns: {SETS} sets, 365 days, 50 times"
-    heading(title, "Classes", "`sweep`", "Loop over `simulate`", "Loop ÷ sweep", "Difference")
+    heading(title, "Compartments", "`sweep`", "Loop over `simulate`", "Loop ÷ sweep", "Difference")
     for towns, looped in LOOPED.items():
         row(str(5 * towns), *sweep_against_loop(*ring(towns), looped))
 
@@ -147,14 +147,14 @@ def single_calls():
     plt.switch_backend("agg")
     diagram(paper.model)  # loads the fonts
     heading("Single calls", "Call", "Outcome", "Time")
-    once("Building 200 classes", partial(ring, 40))
+    once("Building 200 compartments", partial(ring, 40))
     values, start = VALUES | {"a": 0.3}, ring(40)[1]
-    once("`jacobian`, 200 classes", partial(getattr, ring(40)[0], "jacobian"))
-    once("`r0`, 200 classes", partial(ring(40)[0].r0, values, start))
-    once("`r0_formula`, 200 classes", ring(40)[0].r0_formula)
-    once("`equilibria`, 200 classes", partial(ring(40)[0].equilibria, values, start))
-    once("`diagram`, 200 classes", partial(diagram, ring(40)[0]))
-    once("`diagram`, four serotypes, 22 classes", partial(diagram, four_serotypes()))
+    once("`jacobian`, 200 compartments", partial(getattr, ring(40)[0], "jacobian"))
+    once("`r0`, 200 compartments", partial(ring(40)[0].r0, values, start))
+    once("`r0_formula`, 200 compartments", ring(40)[0].r0_formula)
+    once("`equilibria`, 200 compartments", partial(ring(40)[0].equilibria, values, start))
+    once("`diagram`, 200 compartments", partial(diagram, ring(40)[0]))
+    once("`diagram`, four serotypes, 22 compartments", partial(diagram, four_serotypes()))
     once("The same with its 64 dashed arrows", partial(diagram, four_serotypes(), dashed=True))
     once("`r0`, fogging, 10,000 sets", partial(paper.model.r0, sweep_case(10_000)[0]))
 

@@ -1,4 +1,4 @@
-"""Models whose disease-free point is easy to get wrong: (model, values, initial, R0 by hand)."""
+"""Models whose disease-free equilibrium is easy to get wrong: (model, values, initial, R0 by hand)."""
 
 import math
 
@@ -72,7 +72,7 @@ AWKWARD = {
     "Wolbachia that was never released": (WOLBACHIA, {}, NEVER_RELEASED, math.sqrt(12)),
     "Wolbachia left out of the start": (WOLBACHIA, {}, FEW | {"U": 4500}, math.sqrt(12)),
     "a few Wolbachia, which do not take": (WOLBACHIA, {}, NEVER_RELEASED | {"W": 50}, 12**0.5),
-    "two groups, one class for the dead": (two_groups("D"), {}, GROUPS, TWO_GROUPS),
+    "two groups, one compartment for the dead": (two_groups("D"), {}, GROUPS, TWO_GROUPS),
     "two groups, and some dead already": (two_groups("D"), {}, GROUPS | {"D": 700}, TWO_GROUPS),
     "two groups, the dead gone": (two_groups(None), {}, GROUPS, TWO_GROUPS),
     **{

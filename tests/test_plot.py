@@ -40,7 +40,7 @@ def test_a_legend_never_shows_one_swatch_twice():
     assert plain == ["s_h, s_v", "i_h, i_v", "r_h", "short", "long"]
 
 
-def test_a_kind_of_class_has_one_colour():
+def test_a_kind_of_compartment_has_one_colour():
     colours = [plot.line_style(name)["color"] for name in ["I_h", "i_v", "B_i", "S_h", "M_u"]]
     assert colours[0] == colours[1] == colours[2] != colours[3] == colours[4]
 

@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 class Model:
     """A compartment model, written once as a list of flows. It cannot be changed.
 
-    `infected` lists every class that carries the infection, incubating ones included.
+    `infected` lists every compartment that carries the infection, incubating ones included.
     `where` names expressions that the rates, and other such expressions, may use.
     """
 
@@ -48,9 +48,9 @@ class Model:
         infected: Iterable[str],
         where: Mapping[str, str] | None = None,
     ) -> "Model":
-        """A model copied from a paper, with each class's right-hand side as text.
+        """A model copied from a paper, with each compartment's right-hand side as text.
 
-        `new_infections` maps a class to the part of its right-hand side that is new infection.
+        `new_infections` maps a compartment to the part of its right-hand side that is new infection.
         """
         return _around(building.from_equations(equations, new_infections, infected, where))
 
@@ -72,7 +72,7 @@ class Model:
 
     @property
     def compartments(self) -> tuple[str, ...]:
-        """The names of the classes, in the order in which they first appear."""
+        """The names of the compartments, in the order in which they first appear."""
         return self._system.compartments
 
     @property
@@ -82,7 +82,7 @@ class Model:
 
     @property
     def equations(self) -> dict[str, sp.Expr]:
-        """Each class's right-hand side in plain symbols, with `where` written out."""
+        """Each compartment's right-hand side in plain symbols, with `where` written out."""
         return dict(zip(self.compartments, self._system.rhs, strict=True))
 
     @property
@@ -98,14 +98,14 @@ class Model:
         return reproduction.disease_free(self._system, values, initial)
 
     def next_generation(self, initial: Values | None = None) -> NextGeneration:
-        """The matrices (F, V) at the disease-free point, in symbols."""
+        """The matrices (F, V) at the disease-free equilibrium, in symbols."""
         return next_generation(self._system, initial)
 
     def r0_formula(self, initial: Values | None = None) -> sp.Expr:
-        """R0 as one expression. `initial` serves only to say which classes are absent.
+        """R0 as one expression. `initial` serves only to say which compartments are absent.
 
         The total of a closed population appears under its name in `where`, or else as
-        `S_total`, after its first class.
+        `S_total`, after its first compartment.
         """
         return r0_formula(self._system, initial)
 
@@ -117,7 +117,7 @@ class Model:
         return reproduction.r0_of_sets(self._system, values, initial, period)
 
     def elasticities(self, values: Values, initial: Values | None = None) -> dict[str, float]:
-        """(p/R0)·dR0/dp for each parameter p, the disease-free point moving with p."""
+        """(p/R0)·dR0/dp for each parameter p, the disease-free equilibrium moving with p."""
         return reproduction.elasticities(self._system, values, initial)
 
     def threshold(
@@ -132,7 +132,7 @@ class Model:
         return equilibria(self._system, *numbers)
 
     def simulate(self, values: Values, initial: Values, times: Any) -> Run:
-        """Solve from `initial` at `times[0]`. A class left out starts at 0.
+        """Solve from `initial` at `times[0]`. A compartment left out starts at 0.
 
         A value may be a `Schedule`.
         """
@@ -186,7 +186,7 @@ class Model:
     ) -> "Fit":
         """Maximum likelihood on the counts of `flow`, a pair (source, target).
 
-        `free` maps parameters, and classes' starting values, to ranges. `initial` holds at
+        `free` maps parameters, and compartments' starting values, to ranges. `initial` holds at
         the time `start`, by default the first edge of `cases`.
         """
         from .fitting.fit import fit

@@ -67,7 +67,7 @@ def panels(titles: Sequence[str], columns: int = 2, height: float = 2.6) -> list
 
 
 def line_style(name: str) -> dict[str, Any]:
-    """The colour and dash of a class, as keywords for `ax.plot`."""
+    """The colour and dash of a compartment, as keywords for `ax.plot`."""
     look = looks([name])[name]
     return {"color": look.colour, "linestyle": (0, look.dashes)}
 
@@ -80,7 +80,7 @@ def curves(
     ylabel: str = "",
     time_unit: str = "days",
 ) -> Axes:
-    """One class against time, as a solid line, or a list of them, each with its own dash."""
+    """One compartment against time, as a solid line, or a list of them, each with its own dash."""
     ax = ax or plt.figure().add_subplot()
     used: Counter[Any] = Counter()
     for name, look in looks([names] if isinstance(names, str) else names).items():
@@ -100,7 +100,7 @@ def family(
     ylabel: str = "",
     time_unit: str = "days",
 ) -> Axes:
-    """One class in several labelled runs, from light to dark in the order given."""
+    """One compartment in several labelled runs, from light to dark in the order given."""
     ax = ax or plt.figure().add_subplot()
     colours = plt.get_cmap("viridis")(np.linspace(0.75, 0.0, len(runs)))
     for i, (label, run) in enumerate(runs.items()):
@@ -157,9 +157,9 @@ def vector_field(
     ranges: Mapping[str, tuple[float, float]],
     ax: Axes | None = None,
 ) -> Axes:
-    """The direction of change in the plane of the two classes in `ranges`.
+    """The direction of change in the plane of the two compartments in `ranges`.
 
-    The other classes are held at `state`, usually an equilibrium, which is marked.
+    The other compartments are held at `state`, usually an equilibrium, which is marked.
     """
     system = system_of(model)
     check_class_names(system, ranges)

@@ -42,7 +42,7 @@ def test_rivals_of_which_nothing_is_said_are_not_guessed():
     assert float(formula.subs("S_total", 1000)) == pytest.approx(12**0.5)
 
 
-def test_the_formula_has_a_total_for_each_class_that_keeps_its_members():
+def test_the_formula_has_a_total_for_each_compartment_that_keeps_its_members():
     for flows in (LEAKY, LEAKY[::-1]):
         formula = Model(flows, ["I"], {"N": "S + V + I"}).r0_formula()
         assert formula.subs({"S_total": 300, "V_total": 700}) == sp.Rational("1.32")
@@ -186,5 +186,5 @@ def test_a_large_ring_has_a_number_and_no_formula():
         flows += [Flow(None, f"S{i}", "1"), *deaths("0.1", f"S{i} I{i}")]
     ring = Model(flows, [f"I{i}" for i in range(10)])
     assert ring.r0({"b": 0.02}) == pytest.approx(2.2)
-    with pytest.raises(ModelError, match="10 classes infect one another"):
+    with pytest.raises(ModelError, match="10 compartments infect one another"):
         ring.r0_formula()

@@ -74,7 +74,7 @@ def test_a_backward_bifurcation_gives_three_points():
     assert [p.stability for p in points] == ["stable", "unstable", "stable"]
 
 
-def test_imported_cases_leave_no_disease_free_point():
+def test_imported_cases_leave_no_disease_free_equilibrium():
     model = SIS.with_flows(Flow("S", "I", "0.001*S"))
     (point,) = model.equilibria(SIR_VALUES, {"S": 1})
     assert point.state["I"] == pytest.approx(max(np.roots([-0.3, 0.199, 0.001])))

@@ -1,4 +1,4 @@
-"""Tallies, fading classes and collapsing populations, each against a value worked out by hand."""
+"""Tallies, fading compartments and collapsing populations, each against a value worked out by hand."""
 
 import numpy as np
 import pytest
@@ -20,7 +20,7 @@ def test_a_tally_is_not_taken_for_the_recovered_if_the_infected_have_another_way
         Model([*FATAL, Flow("I", None, "0.01*I")], ["I"]).r0({}, FEW | {"D": 500})
 
 
-def test_the_recovered_are_not_all_given_to_the_class_with_the_shorter_illness():
+def test_the_recovered_are_not_all_given_to_the_compartment_with_the_shorter_illness():
     flows = [Infection("S", "E", "3e-4*S*I"), Flow("E", "I", "E"), Flow("I", "R", "0.1*I")]
     flows += [Infection("V", "A", "1e-4*V*I"), Flow("A", "R", "0.1*A")]
     with pytest.raises(ModelError, match="how those in 'R' are shared among 'S', 'V'"):
@@ -37,12 +37,12 @@ def test_an_outbreak_with_deaths_has_one_equilibrium_that_stands_for_all(total, 
     assert points[0].eigenvalues[0] == pytest.approx(0.28 - g)
 
 
-def test_the_disease_free_point_is_listed_though_a_rate_is_zero_over_zero_there():
+def test_the_disease_free_equilibrium_is_listed_though_a_rate_is_zero_over_zero_there():
     points = sis("3e-4*S*I", Flow("I", "S", "B*I/(I + B)")).equilibria({"B": 0}, FEW)
     assert [point.state["S"] for point in points] == pytest.approx([1000, 1000 / 3])
 
 
-def test_a_class_that_only_multiplies_during_infection_has_its_equilibrium_and_a_formula():
+def test_a_compartment_that_only_multiplies_during_infection_has_its_equilibrium_and_a_formula():
     flows = [Flow(None, "T", "10"), Infection("T", "I", "b*T*I"), *deaths("0.1", "T I Z")]
     model = Model([*flows, Flow(None, "Z", "0.01*I*Z"), Flow("I", None, "I*Z")], ["I"])
     start = {"T": 100, "I": 1, "Z": 1}

@@ -35,7 +35,7 @@ SEASONAL = supplied("A*(1 + e*cos(w*t))")
 
 
 def by_shooting(matrices, period, near):
-    """The threshold of x' = (F/r - V)x for two classes, with a general solver."""
+    """The threshold of x' = (F/r - V)x for two compartments, with a general solver."""
 
     def growth(r):
         def change(t, x):
@@ -96,7 +96,7 @@ def test_a_season_too_faint_to_matter_gives_the_usual_r0(period):
         ("0*w + 0.3", "max(0, cos(w*t))", 0.3 * np.pi),  # for half the year no one recovers
     ],
 )
-def test_with_one_class_it_is_mean_infection_over_mean_recovery(beta, gamma, expected):
+def test_with_one_compartment_it_is_mean_infection_over_mean_recovery(beta, gamma, expected):
     assert r0(sis(beta, gamma), {"w": W}, {"S": 50}) == pytest.approx(expected, rel=1e-6)
 
 

@@ -41,7 +41,7 @@ def random_model(seed, closed=False):
 
 
 @pytest.mark.parametrize("seed", range(20))
-def test_r0_exceeds_one_exactly_when_the_disease_free_point_is_unstable(seed):
+def test_r0_exceeds_one_exactly_when_the_disease_free_equilibrium_is_unstable(seed):
     model, values, initial = random_model(seed, closed=seed % 4 == 0)
     above = model.r0(values, initial) > 1
     free, *endemic = model.equilibria(values, initial)

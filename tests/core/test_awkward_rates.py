@@ -48,7 +48,7 @@ def test_a_switch_may_overflow_on_the_way_to_its_value(switch, same):
     assert run["on"] == pytest.approx([same(t) for t in times])
 
 
-def test_a_steep_switch_on_a_class_has_a_slope():
+def test_a_steep_switch_on_a_compartment_has_a_slope():
     system = system_of(Model([Flow(None, "X", "1/(1 + exp(X - 5))")], []))
     assert system.jacobian_function(0.0, [5.0], [])[0, 0] == pytest.approx(-0.25)
     assert system.jacobian_function(0.0, [5000.0], [])[0, 0] == 0
@@ -71,7 +71,7 @@ def test_a_rate_that_truly_overflows_is_an_error():
         ("3*S*I*I^p", 0.5, 0),
     ],
 )
-def test_a_power_of_an_empty_class_has_a_slope(rate, p, slope):
+def test_a_power_of_an_empty_compartment_has_a_slope(rate, p, slope):
     system = system_of(sir(rate))
     assert system.transmission_function(0.0, [2.0, 0.0, 0.0], [p])[0, 0] == slope
     assert system.jacobian_function(0.0, [2.0, 0.0, 0.0], [p])[0, 1] == -slope

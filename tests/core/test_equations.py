@@ -18,7 +18,7 @@ def typed(equations, new, infected, where=""):
 
 
 SEIA = "S = -b*S*I; E = b*S*I - k*E; I = p*k*E - g*I; A = (1-p)*k*E - g*A", "E = b*S*I", "E I A"
-# The equations, new infections, infected classes and `where`; then every flow.
+# The equations, new infections, infected compartments and `where`; then every flow.
 FIXED = {
     "two branches": (SEIA, "S>E = b*S*I; E>I = p*k*E; E>A = (1-p)*k*E; I> = g*I; A> = g*A"),
     "three branches and deaths": (
@@ -150,7 +150,7 @@ def test_each_branch_is_counted():
     assert [*run.incidence("E", "I"), *run.incidence("E", "A")] == pytest.approx([3, 7])
 
 
-def test_a_stored_model_whose_flow_left_the_wrong_class_is_not_counted():
+def test_a_stored_model_whose_flow_left_the_wrong_compartment_is_not_counted():
     flows = [Infection("S", "E", "b*S*I"), Flow("E", "A", "k*E"), Flow("A", "I", "p*k*E")]
     stored = System(flows, ["E", "I", "A"], {}, system_of(typed(*SEIA)).written)
     with pytest.raises(ModelError, match="do not fix"):

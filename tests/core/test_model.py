@@ -96,15 +96,15 @@ def test_where_entries_use_one_another_in_any_order():
     [
         (lambda: read("p", {"p": "q", "q": "p + 1"}), "circle: '[pq]' → '[pq]'"),
         (lambda: read("w0", {f"w{i}": f"w{i + 1}*(1 + w{i + 1})" for i in range(40)}), "limit"),
-        (lambda: read("X", {"X": "a"}), "both a class and"),
+        (lambda: read("X", {"X": "a"}), "both a compartment and"),
         (lambda: Model(SIR, ["i"]), "Did you mean 'I'"),
         (lambda: Model(SIR, ["R"]), "leads to 'I', which `infected` does not list"),
-        (lambda: Model(SIR, "I"), "list of classes"),
+        (lambda: Model(SIR, "I"), "list of compartments"),
         (lambda: Model([("S", "I", "a")], []), "is no flow"),
         (lambda: Model([], []), "at least one flow"),
         (lambda: Model([Flow(None, f"X{i}", "a") for i in range(500)], []), "size limit"),
         (lambda: Flow("S", "S", "a"), "back to it"),
-        (lambda: Flow("S h", None, "a"), "cannot name a class"),
+        (lambda: Flow("S h", None, "a"), "cannot name a compartment"),
         (lambda: Flow("t", None, "a"), "means time"),
         (lambda: Model.from_equations({"I_h": "-I_h"}, {"Ih": "a"}, []), "Did you mean 'I_h'"),
         (lambda: Model([Flow("S_h", None, "S_H")], []).r0({}), "did you mean 'S_h'"),
@@ -166,7 +166,7 @@ def test_the_library_loads_neither_sphinx_nor_the_widgets():
     assert not {"sphinx", "ipywidgets", "anywidget", "matplotlib"} & set(loaded)
 
 
-def test_an_infection_from_an_eliminated_class_has_no_source():
+def test_an_infection_from_an_eliminated_compartment_has_no_source():
     model = CASES["Ross in proportions"].model
     assert [(f.source, f.target) for f in model.flows] == [
         (None, "x"),

@@ -93,7 +93,7 @@ def test_a_number_or_an_expression_is_a_rate(rate, expected):
         ("b*S(t)*I(t)", r"write 'S' without '\(t\)'"),
         (sp.Function("S")(sp.Symbol("t")), r"write 'S' without '\(t\)'"),
         ("cos(t)*b(1 - X)", "Write '[*]' for a product"),
-        ("b*I(t - tau)", "for a delay, add a class"),
+        ("b*I(t - tau)", "for a delay, add a compartment"),
         ("a(T)*X", "define 'a' in `where`"),
         ("np.exp(-t)", "write 'exp' without 'np.'"),
         ("np.maximum(X, 0)", r"write max\(a, b\)"),

@@ -229,7 +229,7 @@ def test_a_rate_that_mathtext_cannot_set_is_shown_as_typed(monkeypatch):
 
 def test_a_model_too_large_to_read_is_refused():
     chain = Model([Flow(f"X{i}", f"X{i + 1}", f"k*X{i}") for i in range(60)], [])
-    with pytest.raises(ModelError, match="at most 40 classes"):
+    with pytest.raises(ModelError, match="at most 40 compartments"):
         chain.diagram()
     assert not plt.get_fignums()
 

@@ -87,7 +87,7 @@ def test_four_arguments_give_a_panel_for_each_population_and_the_sliders_that_mo
     assert names == {"Pi_B", "Pi_M", "b_1", "beta_1", "beta_2", "d_B", "mu_B", "mu_M"}
 
 
-def test_two_classes_of_one_kind_differ_in_a_panel():
+def test_two_compartments_of_one_kind_differ_in_a_panel():
     model = Model([Flow("I_1", "I_2", "k*I_1"), Flow("I_2", "I_3", "k*I_2")], [])
     (panel,) = state_of(hv.explore(model, {"k": 1}, {"I_1": 1}, [0, 5]))["spec"]["panels"]
     assert panel["curves"][0]["colour"] == KINDS["i"].colour
@@ -107,7 +107,7 @@ def test_names_show_as_symbols_and_never_reach_the_script():
 
 
 @pytest.mark.parametrize("log", [False, True])
-def test_the_picture_shows_the_classes_that_are_not_hidden(log):
+def test_the_picture_shows_the_compartments_that_are_not_hidden(log):
     data, metadata = explore(hidden=["S"], log=log)._repr_mimebundle_()
     assert "application/vnd.jupyter.widget-view+json" in data
     assert metadata["image/png"]["alt"].endswith("I starts at 1 and ends at 667. R0 is 3.")
@@ -138,11 +138,11 @@ def test_the_picture_shows_the_classes_that_are_not_hidden(log):
         ({"presets": {"Text": {"gamma": "1"}}}, "'Text'.*'gamma' must be one number"),
         ({"presets": {"Flat": 3}}, r"presets\['Flat'\]` must map"),
         ({"presets": {"": {}}}, "needs a name"),
-        ({"panels": {"People": ["S", "Z"]}}, "no class 'Z'"),
+        ({"panels": {"People": ["S", "Z"]}}, "no compartment 'Z'"),
         ({"panels": {"People": "S"}}, "'People' must be a list"),
-        ({"panels": {"People": []}}, "'People' has no class"),
+        ({"panels": {"People": []}}, "'People' has no compartment"),
         ({"panels": {}}, "at least one panel"),
-        ({"hidden": ["Z"]}, "no class 'Z'"),
+        ({"hidden": ["Z"]}, "no compartment 'Z'"),
     ],
 )
 def test_a_slip_is_named(changes, message):

@@ -62,7 +62,7 @@ MODELS = {
         BITTEN,
         [0, 300],
     ),
-    "min, max and a class that fills late": (
+    "min, max and a compartment that fills late": (
         SIR.with_flows(Flow("I", "H", "min(c*I, beds)"), Flow("I", "D", "max(0, I - beds)/50")),
         RATES | {"c": 0.05, "beds": 5},
         FEW,
@@ -105,7 +105,7 @@ MODELS = {
         {"A": 4},
         [0, 100],
     ),
-    "no healthy class": (
+    "no healthy compartment": (
         Model([Infection(None, "I", "beta*I*(1 - I)"), Flow("I", None, "gamma*I")], ["I"]),
         RATES,
         {"I": 0.01},

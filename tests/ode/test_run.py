@@ -1,4 +1,4 @@
-"""What a run can tell besides its classes: `where`, incidence and a data frame."""
+"""What a run can tell besides its compartments: `where`, incidence and a data frame."""
 
 import pickle
 

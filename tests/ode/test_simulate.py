@@ -53,7 +53,7 @@ def test_a_stiff_model_shows_no_false_oscillation():
     assert np.ptp(run["S_v"][times >= 3e5]) == pytest.approx(8.4e-8, rel=0.05)
 
 
-def test_a_class_written_as_a_difference_of_large_numbers_decays_cleanly():
+def test_a_compartment_written_as_a_difference_of_large_numbers_decays_cleanly():
     model = Model.from_equations({"s": "0.1*(1 - s)", "i": "0.2*(1 - s - i) - 0.1*i"}, {}, ["i"])
     times = np.linspace(0, 2000, 201)
     run = model.simulate({}, {"s": 0.5, "i": 0.2}, times)
@@ -62,7 +62,7 @@ def test_a_class_written_as_a_difference_of_large_numbers_decays_cleanly():
     assert run["i"].min() >= 0
 
 
-def test_a_flow_may_start_to_fill_an_empty_class_late():
+def test_a_flow_may_start_to_fill_an_empty_compartment_late():
     model = Model([Flow(None, "X", "max(0, t - 30)")], [])
     assert model.simulate({}, {}, [0, 20, 40])["X"] == pytest.approx([0, 0, 50])
 
@@ -83,7 +83,7 @@ def test_an_empty_population_stays_empty():
     assert run.final == {"S": 0, "I": 0, "R": 0}
 
 
-def test_a_root_of_a_class_that_reaches_zero_is_no_trouble():
+def test_a_root_of_a_compartment_that_reaches_zero_is_no_trouble():
     run = Model([Flow("X", "Y", "sqrt(X)")], []).simulate({}, {"X": 4}, [0, 2, 10])
     assert run["X"] == pytest.approx([4, 1, 0], abs=1e-8)
 
@@ -119,13 +119,13 @@ def test_a_schedule_must_cover_the_start_and_hold_numbers():
         sir.r0(SIR_VALUES | {"beta": Schedule({0: 1})}, {"S": 1})
 
 
-def test_a_constant_outflow_names_the_class_and_the_time():
+def test_a_constant_outflow_names_the_compartment_and_the_time():
     model = Model([Flow("X", "Y", "8")], [])
     with pytest.raises(ModelError, match="'X' runs empty at time 12.5"):
         model.simulate({}, {"X": 100}, [0, 50])
 
 
-def test_a_class_that_empties_and_refills_between_two_times_is_noticed():
+def test_a_compartment_that_empties_and_refills_between_two_times_is_noticed():
     model = Model([Flow("X", None, "cos(t)")], [])
     with pytest.raises(ModelError, match="'X' runs empty at time 0.523"):
         model.simulate({}, {"X": 0.5}, [0, 6])
@@ -162,7 +162,7 @@ def test_numpy_scalars_integers_and_fractions_are_values():
         ({"values": SIR_VALUES | {"beta": "0.3"}}, "'beta' must be one number"),
         ({"values": SIR_VALUES | {"beta": [1, 2]}}, "'beta' must be one number"),
         ({"values": [0.3, 0.1]}, "`values` must map names"),
-        ({"initial": {"s": 1}}, "no class 's'. Did you mean 'S'"),
+        ({"initial": {"s": 1}}, "no compartment 's'. Did you mean 'S'"),
         ({"initial": {"I": -1}}, "'I' is negative"),
         ({"times": [0, 2, 2]}, "must increase"),
         ({"times": 100}, "list of times"),
@@ -175,7 +175,7 @@ def test_a_slip_is_named(change, message):
         sir.simulate(**{"values": SIR_VALUES, "initial": {"S": 1}, "times": [0, 1]} | change)
 
 
-def test_a_run_suggests_the_class_that_was_meant():
+def test_a_run_suggests_the_compartment_that_was_meant():
     ross = CASES["Ross"]
     run = ross.model.simulate(ross.values, ross.initial, [0, 1])
     assert "Ih" not in run
@@ -184,7 +184,7 @@ def test_a_run_suggests_the_class_that_was_meant():
 
 
 @pytest.mark.parametrize("end", [1e3, 1e6])
-def test_rounding_noise_in_an_eliminated_class_does_not_stall_a_long_run(end):
+def test_rounding_noise_in_an_eliminated_compartment_does_not_stall_a_long_run(end):
     equations = {
         "h": "0.002*i - 0.2*h",
         "s": "0.091*(1 - s) - 0.03*s*h",
@@ -196,7 +196,7 @@ def test_rounding_noise_in_an_eliminated_class_does_not_stall_a_long_run(end):
     assert run.final == pytest.approx({"h": 0, "s": 1, "i": 0}, abs=1e-12)
 
 
-def test_a_trough_is_kept_in_a_model_with_an_eliminated_susceptible_class():
+def test_a_trough_is_kept_in_a_model_with_an_eliminated_susceptible_compartment():
     equations = dengue.model.equations
     eliminated = {"S_v": 1 - sum(sp.symbols("E_v I_v"))}
     five = {x: equations[x].subs(eliminated) for x in ["S_h", "E_h", "I_h", "E_v", "I_v"]}

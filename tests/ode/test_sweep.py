@@ -1,4 +1,4 @@
-"""Every set is right to 1e-6 of each class's peak, by a closed form or by another solver."""
+"""Every set is right to 1e-6 of each compartment's peak, by a closed form or by another solver."""
 
 import numpy as np
 import pytest
@@ -105,7 +105,7 @@ def test_an_outbreak_long_over_leaves_zero():
     np.testing.assert_allclose(np.log(999 / escaped), spread(2, 3) * (1 - escaped / 1000), 1e-7)
 
 
-def test_a_long_chain_of_empty_classes_fills_as_poisson_says(handed_over):
+def test_a_long_chain_of_empty_compartments_fills_as_poisson_says(handed_over):
     chain = Model([Flow(f"X{i}", f"X{i + 1}", f"k*X{i}") for i in range(16)], [])
     times = np.linspace(0, 40, 41)
     runs = chain.sweep({"k": spread(0.5, 2)}, {"X0": 1}, times)
@@ -233,7 +233,7 @@ def test_in_a_search_a_set_that_fails_is_nan_and_the_others_go_on():
     assert np.isnan(curves[5:]).all()
 
 
-def test_a_fast_class_that_a_slow_chain_barely_seeds_grows_on_time():
+def test_a_fast_compartment_that_a_slow_chain_barely_seeds_grows_on_time():
     chain = [Flow(f"X{i}", f"X{i + 1}", f"1e-5*X{i}") for i in range(10)]
     model, times = Model([*chain, Flow(None, "X10", "k*X10/(1 + X10)")], []), [0, 50, 100, 3000]
     runs = model.sweep({"k": np.linspace(1, 3, 6)}, {"X0": 1}, times)

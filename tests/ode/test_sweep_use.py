@@ -84,7 +84,7 @@ def test_a_slip_is_named(slip, message):
 def test_a_misspelt_name_is_named():
     with pytest.raises(ModelError, match="No value for 'k'. You gave 'K'"):
         DECAY.sweep({"K": [1, 2], "c": 0}, {"X": 1}, TIMES)
-    with pytest.raises(ModelError, match="no class 'x'"):
+    with pytest.raises(ModelError, match="no compartment 'x'"):
         DECAY.sweep({"k": 1, "c": 0}, {"x": [1, 2]}, TIMES)
 
 
@@ -128,7 +128,9 @@ def test_an_executor_gives_the_same_curves_and_the_same_error(kind, monkeypatch)
     case = values, paper.initial, np.linspace(0, 30, 16)
     alone = paper.model.sweep(*case)
     with EXECUTORS[kind]() as executor:
-        with pytest.raises(ModelError, match=r"Set 130 \(c = 5.0\) fails. The class 'X' runs"):
+        with pytest.raises(
+            ModelError, match=r"Set 130 \(c = 5.0\) fails. The compartment 'X' runs"
+        ):
             decay(1, c=5.0 * np.isin(np.arange(300), [130, 250]), executor=executor)
         shared = paper.model.sweep(*case, executor=executor)
     np.testing.assert_array_equal(list(shared.values()), list(alone.values()))

@@ -118,8 +118,8 @@ def test_a_start_that_is_far_from_rest_gets_a_warning():
         (SIR, {"beta": Schedule({0: 2, 1: 0})}, {"S": 9, "I": 1}, "constant rates.*`sample`"),
         (SIR.with_flows(Flow("I", "R", "t*I")), {"beta": 2}, {"S": 9, "I": 1}, "constant rates"),
         (SIR.with_flows(Flow(None, "I", "0.1")), {"beta": 2}, {"S": 9, "I": 1}, "imported"),
-        (SIR, {"beta": 2}, {"S": 9, "i": 1}, "no class 'i'"),
-        (Model([Flow("X", None, "X")], []), {}, {"X": 1}, "no class as `infected`"),
+        (SIR, {"beta": 2}, {"S": 9, "i": 1}, "no compartment 'i'"),
+        (Model([Flow("X", None, "X")], []), {}, {"X": 1}, "no compartment as `infected`"),
         (ROSS.with_flows(Flow("I_v", None, "0.01*I_h")), VALUES, PERSON, "not independent"),
     ],
 )

@@ -284,7 +284,7 @@ def test_a_brief_flood_of_events_is_counted_beforehand_too():
         ({"initial": {"S": 1, "I": 1e-15}}, "'I' starts at 1e-15"),
         ({"initial": {"S": [5, 5.5]}}, "'S' starts at 5.5"),
         ({"initial": {"S": 1e17}}, "too many to count"),
-        ({"initial": {"s": 5}}, "no class 's'"),
+        ({"initial": {"s": 5}}, "no compartment 's'"),
         ({"values": {"beta": [1, 2, 3]}}, "3 values for 2 runs"),
         ({"values": {}}, "No value for 'beta'"),
         ({"runs": 0}, "`runs` must be a whole number"),
@@ -306,7 +306,7 @@ def test_bad_input_is_refused(change, message):
 @pytest.mark.parametrize(
     ("gain", "loss", "message"),
     [
-        ("5", "5", "takes from an empty class at time .* X = 0"),
+        ("5", "5", "takes from an empty compartment at time .* X = 0"),
         ("9*X*(1 - X/5.5)", "0.1*X", "is negative at time .* X = 6"),
         ("5*cos(t)", "0*X", "is negative"),
         ("sqrt(X - 2)", "X/3", "undefined .* X = 1"),

@@ -11,11 +11,11 @@ _SCALES = np.geomspace(1e-6, 1e12, 7)
 
 
 def conserved(system: System, p: Sequence[float], present: Sequence[int]) -> Array:
-    """Rows w for which w·y never changes while only the classes `present` are filled.
+    """Rows w for which w·y never changes while only the compartments `present` are filled.
 
     They are found from the equations at random states, not from the arrows, because births
     may cancel deaths, and may do so only at these values. The rows are in reduced echelon
-    form, with one column for each class in `present`.
+    form, with one column for each compartment in `present`.
     """
 
     def rates(y: Array) -> tuple[Array, Array]:

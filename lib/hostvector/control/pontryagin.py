@@ -16,7 +16,7 @@ from .problem import control_bounds, control_names, with_cost
 class Adjoint:
     """The conditions for the least integral of a running cost, with a free end.
 
-    `multipliers` has each class's adjoint variable, which is 0 at the end, and `equations` its
+    `multipliers` has each compartment's adjoint variable, which is 0 at the end, and `equations` its
     rate of change. `optimality` has ∂H/∂u for each control u. `controls` has the u that makes H
     least, for those in which H is a parabola that opens upwards.
     """

@@ -15,7 +15,7 @@ from ..core.system import System
 
 
 def with_cost(system: System, cost: Any) -> System:
-    """The system with one more class, the last, which adds up the running cost."""
+    """The system with one more compartment, the last, which adds up the running cost."""
     if not isinstance(cost, str | sp.Expr):
         raise ModelError(f"`cost` is the running cost as text, as 'I + 50*u^2'; got {cost!r:.80}.")
     return _with_cost(system, cost)

@@ -35,7 +35,7 @@ class Steps:
     ) -> None:
         self.system, self.names, self.start, self.longest = system, tuple(names), start, longest
         self.places = [system.parameters.index(name) for name in names]
-        # A control that can draw on an empty class may do so on the way to the optimum.
+        # A control that can draw on an empty compartment may do so on the way to the optimum.
         rates = zip(system.states[:-1], system.rhs, strict=False)
         self.may_overdraw = any(f.subs(y, 0).has(*map(sp.Symbol, names)) for y, f in rates)
         marks = Schedule(dict.fromkeys(times.tolist(), 0.0))

@@ -25,11 +25,11 @@ def from_equations(equations: Any, new_infections: Any, infected: Any, where: An
     parts = equations, new_infections, where
     spellings = _spellings([*equations, *where], [text for part in parts for text in part.values()])
     equations, new_infections, where = (_respelt(part, spellings) for part in parts)
-    written = {check_name(name, "a class"): [(1, text)] for name, text in equations.items()}
+    written = {check_name(name, "a compartment"): [(1, text)] for name, text in equations.items()}
     for name in new_infections:
         if name not in equations:
             raise ModelError(
-                f"`new_infections` lists {name!r}, but `equations` has no such class. "
+                f"`new_infections` lists {name!r}, but `equations` has no such compartment. "
                 + suggestion(name, equations)
             )
     infected = [spelt_as(name, equations) for name in _names(infected)]
@@ -57,7 +57,7 @@ def _flows(flows: Any) -> list[Flow]:
 
 def _names(infected: Any) -> list[str]:
     if isinstance(infected, str) or not isinstance(infected, Iterable):
-        raise ModelError(f"`infected` must be a list of classes, such as [{infected!r}].")
+        raise ModelError(f"`infected` must be a list of compartments, such as [{infected!r}].")
     return sorted(infected) if isinstance(infected, set | frozenset) else list(infected)
 
 

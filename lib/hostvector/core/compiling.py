@@ -18,7 +18,7 @@ from .parsing import TIME
 
 Compiled = Callable[[Any, Any, Any], Any]  # (time, state, parameter values)
 
-MILD_EXPONENT = 8  # no class is so large that this power of it overflows
+MILD_EXPONENT = 8  # no compartment is so large that this power of it overflows
 HUGE = 1e15  # exp of more than this would take mpmath for ever
 
 

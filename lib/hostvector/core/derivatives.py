@@ -1,4 +1,4 @@
-"""Derivatives in a form that can be evaluated where a class is empty."""
+"""Derivatives in a form that can be evaluated where a compartment is empty."""
 
 from collections.abc import Sequence
 from functools import cache

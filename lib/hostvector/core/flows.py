@@ -23,7 +23,7 @@ class Flow:
         object.__setattr__(self, "rate", rate_text(self.rate))
         for end in (self.source, self.target):
             if end is not None:
-                check_name(end, "a class")
+                check_name(end, "a compartment")
         if self.source == self.target:
             raise ModelError(f"The flow {self.rate!r} leads from {self.source!r} back to it.")
         parse(self.rate)
@@ -36,7 +36,7 @@ class Infection(Flow):
 
 @dataclass(frozen=True)
 class Doubt:
-    """What a model's equations leave open about the flows into, out of and among some classes."""
+    """What a model's equations leave open about the flows into, out of and among some compartments."""
 
     classes: tuple[str, ...]
     question: str

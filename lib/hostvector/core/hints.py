@@ -4,7 +4,7 @@ import re
 
 _SWITCH = (
     "a rate has no conditions. To switch at a time, write a parameter, say `on`, and give it "
-    "the value Schedule({0: 0, 30: 1}). To switch on a class, use min, max or tanh"
+    "the value Schedule({0: 0, 30: 1}). To switch on a compartment, use min, max or tanh"
 )
 
 # The first pattern that is found in the text wins. A hint may refer to its pattern's groups.
@@ -25,7 +25,7 @@ _HINTS = [
     (r"%", "write a percentage as a fraction, 0.05 for 5%"),
     (
         r"(?<!\w)(?!(?:exp|log|ln|sqrt|sin|cos|tanh|abs)\b)([^\W\d]\w*)\s*\(\s*t\s*\)",
-        r"write '\1' without '(t)'. A class changes with time as it is; any other name does so "
+        r"write '\1' without '(t)'. A compartment changes with time as it is; any other name does so "
         "if `where` defines it with t, or if its value is a Schedule",
     ),
 ]

@@ -72,7 +72,7 @@ def check_parameter_names(system: System, given: Collection[str]) -> None:
         raise ModelError(message)
     for name in unused:
         if name in system.compartments:
-            raise ModelError(f"{name!r} is a class. Its starting value belongs in `initial`.")
+            raise ModelError(f"{name!r} is a compartment. Its starting value belongs in `initial`.")
         if name in system.where:
             raise ModelError(f"{name!r} is defined in `where`, so it takes no value.")
         check_parameter(name, system.parameters)
@@ -87,7 +87,7 @@ def check_class_names(system: System, given: Collection[str]) -> None:
     for name in given:
         if name not in system.compartments:
             hint = suggestion(name, system.compartments)
-            raise ModelError(f"The model has no class {name!r}. {hint}")
+            raise ModelError(f"The model has no compartment {name!r}. {hint}")
 
 
 def parameter_list(system: System, values: Values) -> list[float]:

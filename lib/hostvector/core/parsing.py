@@ -200,7 +200,9 @@ class _Parser:
             f"define {name!r} in `where` and use it without brackets"
         )
         if self.tokens[-2:] == ["-", "t"]:
-            reason += ". A class cannot be read at an earlier time: for a delay, add a class"
+            reason += (
+                ". A compartment cannot be read at an earlier time: for a delay, add a compartment"
+            )
         return reason
 
     def bracketed(self, inside: Callable[[], sp.Expr]) -> sp.Expr:

@@ -58,7 +58,7 @@ def read_sets(system: System, values: Values, initial: Values, times: int = 1) -
         )
     if count * times * len(system.compartments) > MAX_NUMBERS:
         raise ModelError(
-            f"{count:,} sets × {times:,} times × {len(system.compartments)} classes is past the "
+            f"{count:,} sets × {times:,} times × {len(system.compartments)} compartments is past the "
             f"size limit of {MAX_NUMBERS:,} numbers. Ask for fewer times, or fewer sets at once."
         )
     check_parameter_names(system, values)

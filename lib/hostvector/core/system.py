@@ -73,7 +73,7 @@ class System:
             or max(len(self.flows), len(self.where)) > MAX_FLOWS
         ):
             raise ModelError(
-                f"The model is past the size limit of {MAX_COMPARTMENTS} classes, {MAX_FLOWS} flows "
+                f"The model is past the size limit of {MAX_COMPARTMENTS} compartments, {MAX_FLOWS} flows "
                 f"and {MAX_FLOWS} `where` entries."
             )
         if not self.compartments:
@@ -81,7 +81,7 @@ class System:
         for name in self.infected:
             if name not in self.compartments:
                 raise ModelError(
-                    f"`infected` lists {name!r}, but no flow of the model touches such a class. "
+                    f"`infected` lists {name!r}, but no flow of the model touches such a compartment. "
                     + suggestion(name, self.compartments)
                 )
             if self.infected.count(name) > 1:
@@ -94,7 +94,9 @@ class System:
                 )
         for name in self.where:
             if name in self.compartments:
-                raise ModelError(f"{name!r} is both a class and an entry of `where`. Rename one.")
+                raise ModelError(
+                    f"{name!r} is both a compartment and an entry of `where`. Rename one."
+                )
 
     def right_hand_sides(self, definitions: Mapping[str, sp.Expr]) -> list[sp.Expr]:
         parts = signed_rates(self.flows) if not self.written else self.written
@@ -109,7 +111,7 @@ class System:
         for end in (source, target):
             if end is not None and end not in self.compartments:
                 hint = suggestion(end, self.compartments)
-                raise ModelError(f"The model has no class {end!r}. {hint}")
+                raise ModelError(f"The model has no compartment {end!r}. {hint}")
         self.require_flows(f"Counting from {source!r} to {target!r}", (source, target))
         pairs = [(flow.source, flow.target) for flow in self.flows]
         if (source, target) not in pairs:
@@ -129,7 +131,7 @@ class System:
                 )
 
     def _strays(self) -> Iterator[Doubt]:
-        """An earlier release stored no doubts, and could take a flow out of the wrong class."""
+        """An earlier release stored no doubts, and could take a flow out of the wrong compartment."""
         for flow, rate in zip(self.flows, self.rates, strict=True) if self.written else ():
             if flow.source and flow.target and not rate.has(sp.Symbol(flow.source)):
                 yield Doubt(self.compartments, f"where {flow.rate!r} leads from")
@@ -140,7 +142,7 @@ class System:
 
     @cached_property
     def transmission(self) -> sp.ImmutableMatrix:
-        """The derivatives of new infections by the infected classes: F, at any state."""
+        """The derivatives of new infections by the infected compartments: F, at any state."""
         new = dict.fromkeys(self.infected, sp.S.Zero)
         for flow, rate in zip(self.flows, self.rates, strict=True):
             if isinstance(flow, Infection):
@@ -149,7 +151,7 @@ class System:
 
     @cached_property
     def links(self) -> NDArray[np.bool_]:
-        """links[i, j] says whether some flow leads from class i to class j."""
+        """links[i, j] says whether some flow leads from compartment i to compartment j."""
         index = {name: i for i, name in enumerate(self.compartments)}
         links = np.zeros((len(index), len(index)), dtype=bool)
         for flow in self.flows:
@@ -159,7 +161,7 @@ class System:
 
     @cached_property
     def populations(self) -> list[list[int]]:
-        """The classes, grouped so that individuals move only within a group."""
+        """The compartments, grouped so that individuals move only within a group."""
         count, labels = connected_components(self.links, directed=False)
         return [np.flatnonzero(labels == label).tolist() for label in range(count)]
 
@@ -193,7 +195,7 @@ class System:
         return self.compile_matrix(self.transmission)
 
     def summands(self, expression: sp.Expr) -> list[sp.Expr]:
-        """Signed terms that add up to `expression`, with brackets of classes multiplied out."""
+        """Signed terms that add up to `expression`, with brackets of compartments multiplied out."""
         return split(expression, lambda bracket: not bracket.free_symbols.isdisjoint(self.states))
 
     @cached_property
@@ -216,7 +218,7 @@ class System:
     ) -> NDArray[Any]:
         """The sums of the positive and of the negative terms of each equation, both as sizes.
 
-        `y` has one row for each class and any further axes, and may be complex. A term
+        `y` has one row for each compartment and any further axes, and may be complex. A term
         such as 0/0 counts as `nan`.
         """
         terms = self._term_values(0.0, y, p)
@@ -244,7 +246,7 @@ class System:
 
 
 def signed_rates(flows: Iterable[Flow]) -> dict[str, list[SignedText]]:
-    """The rates that each class gains (+1) and loses (-1)."""
+    """The rates that each compartment gains (+1) and loses (-1)."""
     parts: dict[str, list[SignedText]] = {}
     for flow in flows:
         for end, sign in ((flow.source, -1), (flow.target, +1)):

@@ -92,7 +92,7 @@ def rate_text(rate: Any) -> Any:
     """A number or a SymPy expression as text. Anything else is left for the parser to judge."""
     if isinstance(rate, bool) or not isinstance(rate, sp.Expr | Real):
         return rate
-    # As text, these would pass for names, and SymPy's I for the infected class.
+    # As text, these would pass for names, and SymPy's I for the infected compartment.
     if sp.sympify(rate).has(sp.I, sp.nan, sp.zoo, sp.oo, -sp.oo):
         raise ModelError(f"A rate must be finite and real; got {rate}.")
     if not isinstance(rate, sp.Expr):

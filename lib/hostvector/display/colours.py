@@ -1,4 +1,4 @@
-"""One colour and one dash for each kind of class, shared by figures, diagrams and explorers."""
+"""One colour and one dash for each kind of compartment, shared by figures, diagrams and explorers."""
 
 from collections.abc import Sequence
 from itertools import cycle
@@ -26,7 +26,7 @@ OTHERS = [
 
 
 def looks(names: Sequence[str]) -> dict[str, Look]:
-    """A look for each class. Its kind is read from its name, as in S_h, e_v, M_u and B_i."""
+    """A look for each compartment. Its kind is read from its name, as in S_h, e_v, M_u and B_i."""
     spare, result = cycle(OTHERS), {}
     for name in names:
         stem, _, subscript = name.lower().partition("_")

@@ -13,7 +13,7 @@ from ..core.errors import ModelError
 from ..core.typesetting import latex
 
 _MATHS_OR_CODE = re.compile(r"(\$[^$\s](?:[^$]*[^$\s\\])?\$|`[^`<]+`)")
-_ACTIVE_MACROS = re.compile(r"\\(href|class|style|cssId|require|def|let|(re)?newcommand)\b")
+_ACTIVE_MACROS = re.compile(r"\\(href|compartment|style|cssId|require|def|let|(re)?newcommand)\b")
 
 
 @dataclass(frozen=True)

@@ -12,12 +12,12 @@ from ..display.colours import KINDS, OTHERS, Look, looks
 from ..model import Model, system_of
 from .sliders import Slider, default_sliders
 
-Case = dict[str, Any]  # every parameter's value, then every class's starting value
+Case = dict[str, Any]  # every parameter's value, then every compartment's starting value
 
 
 @dataclass(frozen=True)
 class View:
-    """How the curves are shown. `panels` maps a title to its classes and their looks."""
+    """How the curves are shown. `panels` maps a title to its compartments and their looks."""
 
     panels: dict[str, dict[str, Look]]
     hidden: list[str]
@@ -57,7 +57,9 @@ def _check_adjustable(model: Model, name: str) -> None:
     if name in model.where:
         raise ModelError(f"{name!r} is defined in `where`, so it takes no value.")
     if name not in known:
-        raise ModelError(f"The model has no parameter or class {name!r}. {suggestion(name, known)}")
+        raise ModelError(
+            f"The model has no parameter or compartment {name!r}. {suggestion(name, known)}"
+        )
 
 
 def checked_sliders(model: Model, sliders: Any, cases: dict[str, Case]) -> list[Slider]:
@@ -75,7 +77,7 @@ def checked_sliders(model: Model, sliders: Any, cases: dict[str, Case]) -> list[
         if any(other.name == name for other in sliders[:i]):
             raise ModelError(f"There are two sliders for {name!r}.")
         if name in model.compartments and slider.low < 0:
-            raise ModelError(f"The slider for the class {name!r} must not go below 0.")
+            raise ModelError(f"The slider for the compartment {name!r} must not go below 0.")
         for title, case in cases.items():
             where = f" in the preset {title!r}" if title else ""
             if isinstance(case[name], Schedule):
@@ -96,7 +98,7 @@ def checked_view(model: Model, panels: Any, hidden: Any, log: bool, time_unit: s
         names = [str(name) for name in _list(names, f"The panel {title!r}")]
         check_class_names(system_of(model), names)
         if not names:
-            raise ModelError(f"The panel {title!r} has no class.")
+            raise ModelError(f"The panel {title!r} has no compartment.")
         shown[title] = _distinct_looks(model, names)
     if not shown:
         raise ModelError("`panels` needs at least one panel.")
@@ -124,7 +126,7 @@ def _populations(model: Model) -> dict[str, list[str]]:
 
 
 def _distinct_looks(model: Model, names: list[str]) -> dict[str, Look]:
-    """The book's look for each class, or a spare one where the panel has it already."""
+    """The book's look for each compartment, or a spare one where the panel has it already."""
     usual, pool = looks(model.compartments), [*OTHERS, *KINDS.values()]
     mixed = [Look(a.colour, b.dashes) for b in pool for a in pool if a != b]
     spare = [look for look in [*pool, *mixed] if look not in [usual[name] for name in names]]

@@ -36,7 +36,7 @@ def module(system: System) -> str:
 
 
 def _equations(system: System) -> str:
-    """Functions of (y, p, out). Where a rate depends on the time, that is one more class."""
+    """Functions of (y, p, out). Where a rate depends on the time, that is one more compartment."""
     clock = [TIME] if system.uses_time else []
     rhs, jacobian = system.rhs + [sp.S.One] * len(clock), system.jacobian
     if clock:
@@ -62,7 +62,7 @@ def _equations(system: System) -> str:
 
 
 def _roles(system: System) -> dict[str, object]:
-    """What the search for the disease-free point knows of the model before it has any values."""
+    """What the search for the disease-free equilibrium knows of the model before it has any values."""
     roles, equations = roles_of(system), uninfected(system)
     return {
         "healthy": roles.healthy,

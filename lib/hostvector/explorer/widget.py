@@ -43,7 +43,7 @@ def explore(
     """Sliders, curves and R0 for a model, from the first of `times` to the last.
 
     `presets` maps a button's name to the parameters and starting values that it changes.
-    `panels` maps a title to its classes, of which those in `hidden` start switched off.
+    `panels` maps a title to its compartments, of which those in `hidden` start switched off.
     `reference` names the faint curves, which stay at `values` and `initial`.
     """
     if not isinstance(model, Model):
@@ -113,7 +113,7 @@ class Explorer(ipywidgets.VBox):
 
     @property
     def initial(self) -> dict[str, float]:
-        """The starting value of every class, as the reader has set it."""
+        """The starting value of every compartment, as the reader has set it."""
         return self._current(self._model.compartments)
 
     def _current(self, names: Sequence[str]) -> dict[str, Any]:

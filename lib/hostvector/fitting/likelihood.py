@@ -26,7 +26,9 @@ NUDGE = 1e-6  # of a place, for the slopes of the expected counts
 SPREAD_NUDGE = 1e-3  # larger, since it must also give a curvature
 ROUNDING = 1e-12  # of the whole flow: a smaller difference of two running totals is noise
 NONE = 1e-200  # expected where the model has no case at all, so that a logarithm exists
-TASK_CLASSES = 2000  # sets × classes in one task; with fewer, NumPy's overhead is most of the work
+TASK_CLASSES = (
+    2000  # sets × compartments in one task; with fewer, NumPy's overhead is most of the work
+)
 
 
 @dataclass(frozen=True)

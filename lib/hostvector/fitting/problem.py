@@ -34,7 +34,9 @@ def pose(
     _check_cases(cases)
     check_executor(executor)
     if not isinstance(flow, tuple | list) or len(flow) != 2:
-        raise ModelError(f"`flow` is a pair of classes, such as ('E_h', 'I_h'); got {flow!r:.80}.")
+        raise ModelError(
+            f"`flow` is a pair of compartments, such as ('E_h', 'I_h'); got {flow!r:.80}."
+        )
     system.rate_between(*flow)
     start = float(cases.edges[0]) if start is None else cases.time_of(start)
     if start > cases.edges[0]:

@@ -83,7 +83,7 @@ def _of_model(system: System, name: str, ends: Any) -> Unknown:
             "dispersion": "Negative binomial noise always fits it.",
         } | dict.fromkeys(system.where, "It is defined in `where`: free what it is made of.")
         hint = hints.get(name) or suggestion(name, known)
-        raise ModelError(f"`free` lists {name!r}, which is no parameter and no class. {hint}")
+        raise ModelError(f"`free` lists {name!r}, which is no parameter and no compartment. {hint}")
     role: Role = "parameter" if name in system.parameters else "class"
     low, high = _range(ends, repr(name), signed=role == "parameter")
     from_zero = DEPTH * high if name in system.infected else None  # a seed may be of any size

@@ -36,12 +36,12 @@ def incidence(
 
 
 def counting(system: System, source: str | None, target: str | None) -> System:
-    """The system with one more class, the last, that gains what passes from source to target."""
+    """The system with one more compartment, the last, that gains what passes from source to target."""
     return _with_counters(system, system.rate_between(source, target))
 
 
 class _Counted(System):
-    """A system with more classes, which each add up a rate and take part in no flow."""
+    """A system with more compartments, which each add up a rate and take part in no flow."""
 
     def __init__(self, plain: System, rates: tuple[sp.Expr, ...]) -> None:
         derived = {name for name, part in vars(System).items() if isinstance(part, cached_property)}

@@ -1,4 +1,4 @@
-"""`Run`, a curve for each class, and the two calls that make one from a reader's input."""
+"""`Run`, a curve for each compartment, and the two calls that make one from a reader's input."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import Executor
@@ -26,7 +26,7 @@ class _NoSuchClass(ModelError, KeyError):
 
 
 class Run(Mapping[str, Array]):
-    """Curves by class: `run["I_h"]` is an array whose last axis goes with `run.times`.
+    """Curves by compartment: `run["I_h"]` is an array whose last axis goes with `run.times`.
 
     An entry of the model's `where` is read in the same way, but is not among the keys.
     """
@@ -64,7 +64,7 @@ class Run(Mapping[str, Array]):
         if self._model and name in where:
             return self._defined(self._model, name)
         hint = suggestion(name, [*self._curves, *where])
-        raise _NoSuchClass(f"The run has no class {name!r}. {hint}")
+        raise _NoSuchClass(f"The run has no compartment {name!r}. {hint}")
 
     def __contains__(self, name: object) -> bool:
         return name in self._curves
@@ -94,12 +94,12 @@ class Run(Mapping[str, Array]):
         if self._by_chance:
             raise ModelError(
                 "Runs with chance keep no record of their flows. Take the differences of a "
-                "class that this flow alone fills or empties."
+                "compartment that this flow alone fills or empties."
             )
         return incidence(self._model, source, target, self._values, self._start, self._times)
 
     def to_frame(self) -> "DataFrame":
-        """A column for each class, and a row for each time; of many runs, for each set and time."""
+        """A column for each compartment, and a row for each time; of many runs, for each set and time."""
         import pandas as pd
 
         index = pd.Index(self.times, name="time")

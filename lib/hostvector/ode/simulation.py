@@ -11,7 +11,7 @@ from .solver import FULL_EFFORT, Effort, solve
 def curves_of(
     system: System, values: Values, initial: Values, times: Array, effort: Effort = FULL_EFFORT
 ) -> Array:
-    """A row for each class."""
+    """A row for each compartment."""
     curves = np.empty((len(system.compartments), len(times)))
     curves[:, 0] = state = state_array(system, initial)
     # The solver starts afresh at every step of a schedule, so it cannot stride over one.

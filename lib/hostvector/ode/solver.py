@@ -1,4 +1,4 @@
-"""Integrate a system with fixed parameter values, keeping even a tiny class accurate."""
+"""Integrate a system with fixed parameter values, keeping even a tiny compartment accurate."""
 
 import threading
 import warnings
@@ -16,7 +16,7 @@ from ..core.errors import ModelError
 from ..core.system import Array, Compiled, System
 
 RTOL = 1e-10
-FLOOR = 1e-280  # a class below this is empty; the margin keeps products of it representable
+FLOOR = 1e-280  # a compartment below this is empty; the margin keeps products of it representable
 SEASON_STEPS = 2000  # a solver at rest takes long steps, and would not notice what `t` brings
 UNDEFINED = (ArithmeticError, ValueError, TypeError)  # TypeError: a power came out complex
 
@@ -48,7 +48,7 @@ def solve(
     """The state at each of `times`, one row for each. The first row is `start`.
 
     An epidemic can return from a trough of 1e-170, so the error is first held relative to
-    each class, however small. That cannot work for a class that is a difference of large
+    each compartment, however small. That cannot work for a compartment that is a difference of large
     numbers, or that a flow suddenly starts to fill; then an absolute tolerance is let in.
     """
     if len(times) == 1:
@@ -74,7 +74,7 @@ def solve(
 
 @lru_cache(maxsize=64)
 def _differences(system: System) -> frozenset[int]:
-    """The classes with a loss that does not vanish with them, as in i' = k*(1 - s - i)."""
+    """The compartments with a loss that does not vanish with them, as in i' = k*(1 - s - i)."""
 
     def loses(i: int) -> bool:
         empty = {system.states[j]: sp.S.Zero for j in [i, *system.infected_indices]}
@@ -85,7 +85,7 @@ def _differences(system: System) -> frozenset[int]:
 
 
 class _Overdrawn(Exception):
-    """An empty class is still losing individuals."""
+    """An empty compartment is still losing individuals."""
 
 
 class _Problem:
@@ -105,7 +105,7 @@ class _Problem:
         return function(t + self.origin, state, self.p)
 
     def jacobian(self, y: Array, t: float) -> Array:
-        # The rates do not depend on a class that counts as empty. A solver that is told otherwise
+        # The rates do not depend on a compartment that counts as empty. A solver that is told otherwise
         # chatters about the floor for the rest of the run.
         return self.call(self.system.jacobian_at, y, t) * (y > FLOOR)
 
@@ -133,7 +133,7 @@ class _Problem:
             try:
                 times = self.times
                 if not start.all():
-                    # Relative error means nothing at zero: let the empty classes fill a little.
+                    # Relative error means nothing at zero: let the empty compartments fill a little.
                     times = np.r_[min(1e-3 * times[1], 1e-3), times[1:]]
                     start = run(start, np.r_[0, times[0]], np.where(start, atol, opening_atol))[-1]
                 states = run(start, times, atol)
@@ -184,7 +184,7 @@ class _Problem:
         when = brentq(lambda t: path(t)[i], before, solver.t) if path(before)[i] > 0 else before
         name = self.system.compartments[i]
         return ModelError(
-            f"The class {name!r} runs empty at time {self.origin + when:.6g}, and would turn "
+            f"The compartment {name!r} runs empty at time {self.origin + when:.6g}, and would turn "
             f"negative. Every flow out of {name!r} must fall to zero as {name!r} does."
         )
 

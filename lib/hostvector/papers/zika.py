@@ -1,7 +1,7 @@
 """Zika with fumigation: SEIR people and SEI mosquitoes, in proportions and days.
 
 From Maysaroh, Waluya and Wuryanto (2019), *UNNES Journal of Mathematics* 8(1):56-71. The
-paper eliminates e_v and r_h; here they are classes, and fumigation L kills all mosquitoes.
+paper eliminates e_v and r_h; here they are compartments, and fumigation L kills all mosquitoes.
 """
 
 from ..core.flows import Flow, Infection

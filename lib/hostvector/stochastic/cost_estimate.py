@@ -16,7 +16,7 @@ from .tau_leaping import pace, single_events
 
 LONGEST = 3600.0  # seconds on one core
 LARGEST = 2.0**53  # floating-point numbers hold every whole number up to this
-# The seconds that a step takes for each flow or class: once for a chunk, and again for each run.
+# The seconds that a step takes for each flow or compartment: once for a chunk, and again for each run.
 EXACT, THINNED, LEAP = (1.2e-6, 2e-9), (4e-6, 5e-9), (2e-5, 5e-8)
 
 
@@ -34,7 +34,7 @@ def steps(
     curves = np.array(list(simulate(events.system, values, initial, grid).values()))
     if curves.max() > LARGEST:
         name = events.system.compartments[curves.max(axis=1).argmax()]
-        raise ModelError(f"The class {name!r} reaches {curves.max():.2g}: too many to count.")
+        raise ModelError(f"The compartment {name!r} reaches {curves.max():.2g}: too many to count.")
     y = curves[:, grid.searchsorted(middles)]
     table = np.array([parameter_list(events.system, now) for _, _, now in parts])
     p = table[np.searchsorted([end for _, end, _ in parts], middles)].T

@@ -1,4 +1,4 @@
-"""A model's flows as events: what each does to the classes, and how often it happens."""
+"""A model's flows as events: what each does to the compartments, and how often it happens."""
 
 from collections.abc import Sequence
 from functools import cached_property, lru_cache
@@ -22,7 +22,7 @@ def of_runs(p: Parameters, which: Any) -> Parameters:
 
 
 class Events:
-    """States have a row for each class, rates a row for each event, and both a column for each run.
+    """States have a row for each compartment, rates a row for each event, and both a column for each run.
 
     A flow that only counts other flows, as a tally of cases does, is no event of its own. It
     happens when they do, or else the tally would count an epidemic of its own.
@@ -37,7 +37,7 @@ class Events:
                 if end is not None:
                     changes[place[end], k] = change
         used = set().union(*(rate.free_symbols for rate in system.rates))
-        # The classes whose size has any bearing on what happens next.
+        # The compartments whose size has any bearing on what happens next.
         self.active = np.array([y in used for y in system.states]) | (changes < 0).any(axis=1)
 
         tallies = [k for k, column in enumerate(changes.T) if not column[self.active].any()]
@@ -49,7 +49,7 @@ class Events:
         self.formulas = [system.rates[k] for k in kept]
         self.changes = changes[:, kept]
         self.function = system.compile(self.formulas, "numpy")
-        # The events that might take from an empty class, each with that class.
+        # The events that might take from an empty compartment, each with that compartment.
         self.unguarded = [
             (k, place[flow.source])
             for k, (flow, rate) in enumerate(zip(self.flows, self.formulas, strict=True))
@@ -124,7 +124,7 @@ class Events:
                 "Write what it adds and what it takes away as two flows, or use max(..., 0)."
             )
         raise ModelError(
-            f"The flow {flow.rate!r} takes from an empty class {where}. Every flow out of "
+            f"The flow {flow.rate!r} takes from an empty compartment {where}. Every flow out of "
             f"{flow.source!r} must fall to zero as {flow.source!r} does."
         )
 

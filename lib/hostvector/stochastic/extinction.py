@@ -1,7 +1,7 @@
 """The chance that a few infected individuals start no large outbreak.
 
 While they are few, each acts independently of the rest: a branching process with a type for each
-infected class. With F for the individuals that one adds, and V for its own moves and its end, the
+infected compartment. With F for the individuals that one adds, and V for its own moves and its end, the
 chances s that the line of one individual survives are the largest solution of
 
     (1 - s) * (Fᵀ s) = Vᵀ s.
@@ -36,7 +36,7 @@ def extinction(system: System, values: Values, initial: Values) -> float:
         )
     system.require_flows("The chance of extinction")
     if not system.infected:
-        raise ModelError("The model lists no class as `infected`, so nothing can die out.")
+        raise ModelError("The model lists no compartment as `infected`, so nothing can die out.")
     p, given = parameter_list(system, values), given_state(system, initial)
     infected = np.nan_to_num(given[system.infected_indices])
     counts = list(whole(dict(zip(system.infected, infected, strict=True))).values())
@@ -47,7 +47,7 @@ def extinction(system: System, values: Values, initial: Values) -> float:
     point = DiseaseFree(system, p, given).state
     if 0 < point.max() <= 2:
         raise ModelError(
-            f"Without infection no class holds more than {point.max():.3g}, which is too few for "
+            f"Without infection no compartment holds more than {point.max():.3g}, which is too few for "
             f"a large outbreak. {RESCALE}"
         )
     result = chance(_with_the_immune(system, p, point, np.nan_to_num(given)))
@@ -56,7 +56,7 @@ def extinction(system: System, values: Values, initial: Values) -> float:
     with suppress(ModelError):  # as when everyone given is infected
         if abs((other := chance(as_given)) - result) > NOTABLE:
             warnings.warn(
-                f"The chance of extinction is {result:.3f} where the uninfected classes settle, "
+                f"The chance of extinction is {result:.3f} where the uninfected compartments settle, "
                 f"but would be {other:.3f} if they stayed as in `initial`. Start from "
                 "`disease_free`, or use `sample`, which follows them as they change.",
                 stacklevel=3,
@@ -87,15 +87,15 @@ def _rates(system: System, p: list[float], state: Array) -> tuple[Array, Array]:
         raise ModelError(
             f"Those in {system.infected[faults.any(axis=0).argmax()]!r} move other infected "
             "individuals, so the lines of infection are not independent. Each flow out of an "
-            "infected class must be in proportion to that class."
+            "infected compartment must be in proportion to that compartment."
         )
     return F, V
 
 
 def _with_the_immune(system: System, p: list[float], point: Array, given: Array) -> Array:
-    """The disease-free point, but with the given share of each population still recovered.
+    """The disease-free equilibrium, but with the given share of each population still recovered.
 
-    That is so for the classes that lose their members slowly, beside the pace of the infection.
+    That is so for the compartments that lose their members slowly, beside the pace of the infection.
     """
     slow = SLOW * _rates(system, p, point)[1].diagonal().min()
     losses, roles = system.gains_and_losses(given, p, nan=0.0)[1], roles_of(system)

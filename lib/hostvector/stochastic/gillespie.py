@@ -32,7 +32,7 @@ def exact(
     random: np.random.Generator,
     report: Callable[[float], None],
 ) -> None:
-    """Fill `out`, of the shape (classes, runs, times), and `report` the slowest run's time."""
+    """Fill `out`, of the shape (compartments, runs, times), and `report` the slowest run's time."""
     out[0] = np.nan  # not written yet
     walk = _Walk(events, state.shape[1], random)
     for begin, end, p in pieces:
@@ -113,7 +113,7 @@ class _Walk:
         return clocks, chosen
 
     def states(self, start: Array, chosen: Choices) -> Array:
-        """The states (runs, steps + 1, classes) through which these events lead each run."""
+        """The states (runs, steps + 1, compartments) through which these events lead each run."""
         moves = np.concatenate([start[:, None], self.changes.T.take(chosen, axis=0)], axis=1)
         return moves.cumsum(axis=1, out=moves)
 

@@ -9,7 +9,7 @@ from ..core.inputs import Values
 
 RESCALE = (
     "A model in proportions has no individuals, and must be rescaled: multiply each starting value "
-    "and each rate by the size N of its population, and write X/N for each class X in the rates. "
+    "and each rate by the size N of its population, and write X/N for each compartment X in the rates. "
     "So 'beta*S*I' becomes 'beta*S*I/N', births 'mu' become 'mu*N', and 'gamma*I' stays."
 )
 
@@ -21,7 +21,7 @@ def whole(initial: Values) -> dict[str, Any]:
         if broken.any():
             raise ModelError(
                 f"Chance needs whole individuals, but {name!r} starts at "
-                f"{np.extract(broken, value)[0]:.12g}. If the classes are head counts, round them. "
+                f"{np.extract(broken, value)[0]:.12g}. If the compartments are head counts, round them. "
                 + RESCALE
             )
     return {name: np.round(value) for name, value in initial.items()}

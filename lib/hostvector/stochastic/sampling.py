@@ -45,7 +45,7 @@ def sample(
         raise ModelError(f"`step` must be above 0, or None for exact runs; got {step:g}.")
     if runs * len(times) * classes > MAX_NUMBERS:
         raise ModelError(
-            f"{runs:,} runs × {len(times):,} times × {classes} classes is past the size limit of "
+            f"{runs:,} runs × {len(times):,} times × {classes} compartments is past the size limit of "
             f"{MAX_NUMBERS:,} numbers. Ask for fewer times, or fewer runs."
         )
     check_executor(executor)

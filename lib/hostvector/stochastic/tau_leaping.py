@@ -14,8 +14,8 @@ from ..core.system import Array
 from .events import Events, Mask, Parameters, of_runs
 from .gillespie import Piece
 
-FEW = 20  # below this, a class changes by single events, since chance may empty it
-SHARE = 0.1  # of a class, the most that one leap is expected to take, or to add on balance
+FEW = 20  # below this, a compartment changes by single events, since chance may empty it
+SHARE = 0.1  # of a compartment, the most that one leap is expected to take, or to add on balance
 RETRIES = 3  # of a leap that ends in an impossible state; then a single event is made
 
 
@@ -29,7 +29,7 @@ def leaps(
     report: Callable[[float], None],
     step: float,
 ) -> None:
-    """Fill `out`, of the shape (classes, runs, times), and `report` the time reached."""
+    """Fill `out`, of the shape (compartments, runs, times), and `report` the time reached."""
     out[:, :, 0] = state
     for begin, end, values in pieces:
         first, last = times.searchsorted([begin, end], side="right")
@@ -49,7 +49,7 @@ def leaps(
 
 
 def single_events(events: Events, y: Array) -> Mask:
-    """Which events, in each run, change a class that is small."""
+    """Which events, in each run, change a compartment that is small."""
     return np.abs(events.changes[events.active]).T @ (y[events.active] < FEW) > 0
 
 
@@ -87,7 +87,7 @@ def _leap(
     after = halfway + events.changes @ random.poisson(leaping * (length / 2))
     later = np.where(length >= (stop - t) * (1 - 1e-9), stop, t + length)
 
-    # A leap may carry a class below zero, or past a limit at which a rate would have stopped it.
+    # A leap may carry a compartment below zero, or past a limit at which a rate would have stopped it.
     failed = (halfway < 0).any(axis=0)
     if events.of_either_sign(p):
         failed |= events.rates(later, after, p)[1].any(axis=0) & leaping.any(axis=0)

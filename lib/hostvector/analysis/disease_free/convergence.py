@@ -27,9 +27,9 @@ class Restless(ModelError):
 class Settling:
     """One path to rest, shared by a batch of sets: `p` and `start` have a column for each.
 
-    Only the classes `present` are followed, so one that is empty and that nothing fills stays
+    Only the compartments `present` are followed, so one that is empty and that nothing fills stays
     empty. A population at risk whose births and deaths are in proportion to its size, but do not
-    balance, is `drifting`. Its size is held, so that its make-up can settle, unless it has a class
+    balance, is `drifting`. Its size is held, so that its make-up can settle, unless it has a compartment
     in `let_go`.
     """
 
@@ -96,7 +96,7 @@ class Settling:
         x = np.tile(state[self.present].T, (p.shape[1], 1))
         return self._whole(self._polished(x, p)[0] if self.present else x)
 
-    # From here on `x` has a row for each set, and a column for each class present.
+    # From here on `x` has a row for each set, and a column for each compartment present.
 
     def _whole(self, x: Array) -> Array:
         state = np.zeros((len(self.start), len(x)))
@@ -187,7 +187,7 @@ class Settling:
         if agreed((x < 0).any(axis=1)):
             name = self.system.compartments[self.present[x[0].argmin()]]
             raise ModelError(
-                f"There is no disease-free point at these values: {name!r} would be negative, "
+                f"There is no disease-free equilibrium at these values: {name!r} would be negative, "
                 "or grows without bound."
             )
         matrices = self._jacobian(x, self.p)
@@ -202,7 +202,7 @@ class Settling:
     def _unsettled(self) -> ModelError:
         names = quoted(self.system.compartments[i] for i in self.present)
         return ModelError(
-            f"There is no disease-free point at these values: without infection, {names} do not "
+            f"There is no disease-free equilibrium at these values: without infection, {names} do not "
             "settle. Look for a population that grows without bound or keeps oscillating, and "
             "for a division by zero."
         )

@@ -1,6 +1,6 @@
 """A reader's starting state with the infection removed.
 
-In the arrays of this package, NaN stands for a class of which `initial` says nothing.
+In the arrays of this package, NaN stands for a compartment of which `initial` says nothing.
 """
 
 import numpy as np
@@ -24,7 +24,7 @@ def given_state(system: System, initial: Values | None) -> Array:
 
 
 class Start:
-    """`state` is the start, and `filled_in` marks the classes that were given a size.
+    """`state` is the start, and `filled_in` marks the compartments that were given a size.
 
     `doubts` lists other starts that would be as fair a reading, each with what to give instead.
     """
@@ -48,7 +48,7 @@ class Start:
                 self._doubt(i, given[i], share, homes.tolist(), unsure)
 
     def _shares(self, i: int, kept: Array) -> Array:
-        """How those of class `i` are shared among the classes from which they came."""
+        """How those of compartment `i` are shared among the compartments from which they came."""
         tiers = (tier for tier in self.roles.origins[i] if agreed(kept[tier].any(axis=0)))
         shares = np.zeros_like(kept)
         if tier := next(tiers, None):

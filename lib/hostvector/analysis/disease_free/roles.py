@@ -1,6 +1,6 @@
-"""The part that each class plays once the infection is gone, read from the model's structure.
+"""The part that each compartment plays once the infection is gone, read from the model's structure.
 
-Nothing here depends on the names of the classes, or on the order of the flows.
+Nothing here depends on the names of the compartments, or on the order of the flows.
 """
 
 from collections.abc import Collection
@@ -16,10 +16,10 @@ from ..conservation import conserved
 
 
 class Roles:
-    """Classes, by their index in the system.
+    """Compartments, by their index in the system.
 
-    `tallies` only count, as cumulative cases and the dead do: no other class depends on them.
-    `at_risk` are the uninfected classes that an infection draws on.
+    `tallies` only count, as cumulative cases and the dead do: no other compartment depends on them.
+    `at_risk` are the uninfected compartments that an infection draws on.
     `healthy` can hold someone in a population that never met the disease. That leaves out the
     infected, the tallies, and those that only infection fills, such as the recovered.
     `bystanders` belong to a population in which nobody is at risk.
@@ -54,7 +54,7 @@ class Roles:
         }
 
     def terms(self, i: int, present: Collection[int]) -> list[sp.Expr]:
-        """The terms of one equation while only the classes `present` are filled."""
+        """The terms of one equation while only the compartments `present` are filled."""
         states = self.system.states
         empty = {y: sp.S.Zero for j, y in enumerate(states) if j not in present}
         rhs = self.system.rhs[i]
@@ -69,7 +69,7 @@ class Roles:
     def recovered_tallies(self) -> dict[int, bool]:
         """Tallies that hold the recovered, as R does in SIR, each with whether that is sure.
 
-        Its infected go to no other living class. If they have another way out, it may be the dead.
+        Its infected go to no other living compartment. If they have another way out, it may be the dead.
         Where the uninfected die, the recovered would too, so a tally does not hold them.
         """
         links, sick = self.system.links, self.system.infected_indices
@@ -90,7 +90,7 @@ class Roles:
 
     @cached_property
     def origins(self) -> dict[int, list[list[int]]]:
-        """For each class that infection fills, whence its members came: the nearest first."""
+        """For each compartment that infection fills, whence its members came: the nearest first."""
         origins = {}
         for i in {*self.living, *self.recovered_tallies} - {*self.healthy}:
             steps = self.distance[self.at_risk, i]
@@ -102,7 +102,7 @@ class Roles:
 
     @cached_property
     def direct(self) -> np.ndarray:
-        """[j, i]: whether the course of one infection, however long, leads from class j to i."""
+        """[j, i]: whether the course of one infection, however long, leads from compartment j to i."""
         links = self.system.links
         onward = links & ~links.T  # travel goes both ways
         onward[self.healthy] = False
@@ -111,7 +111,7 @@ class Roles:
         return np.isfinite(shortest_path(onward))
 
     def _sharing_a_total(self, i: int) -> list[list[int]]:
-        """Where no arrow shows it, a conserved total tells which classes belong together."""
+        """Where no arrow shows it, a conserved total tells which compartments belong together."""
         if not self.healthy:
             return []
         shared = [law for law in self._generic_laws if law[i] > 0 and law.min() >= 0]
@@ -124,13 +124,13 @@ class Roles:
         return conserved(self.system, p.tolist(), range(len(self.system.states)))
 
     def first_origins(self, i: int) -> list[int]:
-        """Where to put those of class `i` when all their origins are empty."""
+        """Where to put those of compartment `i` when all their origins are empty."""
         everyone = [j for tier in self.origins[i] for j in tier]
         return [j for j in everyone if not self.after[j]] or self.origins[i][0]
 
 
 def emptied(expression: sp.Expr, empty: dict[sp.Symbol, sp.Expr]) -> sp.Expr:
-    """The expression with these classes at 0. A capacity, as in min(r*I, beds), is not negative."""
+    """The expression with these compartments at 0. A capacity, as in min(r*I, beds), is not negative."""
     try:
         caps = (x for x in expression.atoms(sp.Min, sp.Max) if not x.free_symbols.isdisjoint(empty))
         idle = {x: sp.S.Zero for x in caps if sp.posify(x.xreplace(empty))[0] == 0}

@@ -29,7 +29,7 @@ class TotalNeeded(ModelError):
 
 
 class Points:
-    """The disease-free points of a batch: `p`, `given` and `state` have a column for each set.
+    """The disease-free equilibriums of a batch: `p`, `given` and `state` have a column for each set.
 
     Where the start can be read in several ways that lead to different points, this is an
     error, unless `any_will_do`.
@@ -53,7 +53,7 @@ class Points:
         for other, advice in [] if any_will_do else [*self._readings(), *self._rivals()]:
             gap = np.abs(other - self.state) > 1e-6 * (other + self.state)
             if agreed(gap.any(axis=0)):
-                raise ModelError(f"The disease-free point depends {advice}.")
+                raise ModelError(f"The disease-free equilibrium depends {advice}.")
 
     def _fades(self, members: list[int]) -> bool:
         """Whether a population that does not balance is better taken as gone.
@@ -104,7 +104,7 @@ class Points:
                 if agreed(attracts & other[seed].any(axis=0)):
                     advice = (
                         f"on where {names} start. Give their sizes in `initial`, with 0 for a "
-                        "class that is absent"
+                        "compartment that is absent"
                     )
                     yield other, advice
 

@@ -1,4 +1,4 @@
-"""The disease-free point in symbols, by the same rule as `disease_free` has for numbers."""
+"""The disease-free equilibrium in symbols, by the same rule as `disease_free` has for numbers."""
 
 from functools import cached_property
 from math import prod
@@ -43,7 +43,7 @@ class StandIns:
 
 
 def present_classes(system: System, given: Array) -> tuple[int, ...]:
-    """The classes that can be filled at the disease-free point, for general values."""
+    """The compartments that can be filled at the disease-free equilibrium, for general values."""
     roles = roles_of(system)
     present = set(np.flatnonzero(Start(system, given[:, None]).state).tolist())
     while more := {i for i in roles.healthy if i not in present and roles.terms(i, present)}:
@@ -59,9 +59,9 @@ def present_classes(system: System, given: Array) -> tuple[int, ...]:
 
 
 class SymbolicPoint:
-    """`point` has a value for every class, written with the stand-ins of `parts`.
+    """`point` has a value for every compartment, written with the stand-ins of `parts`.
 
-    `drifting` maps the total of each population that does not balance to its classes.
+    `drifting` maps the total of each population that does not balance to its compartments.
     """
 
     def __init__(self, system: System, present: tuple[int, ...]) -> None:
@@ -108,7 +108,7 @@ class SymbolicPoint:
         return 10**exponents
 
     def _totals(self) -> list[tuple[sp.Expr, sp.Symbol]]:
-        """Each conserved sum, with a symbol: its name in `where`, or else `<class>_total`."""
+        """Each conserved sum, with a symbol: its name in `where`, or else `<compartment>_total`."""
         terms = [sp.Add.make_args(rhs) for rhs in self.rhs.values()]
         function = sp.lambdify([list(self.rhs), self._constants], terms, "numpy", dummify=True)
 
@@ -166,7 +166,7 @@ class SymbolicPoint:
         return all(point[y] == 0 for y in group)
 
     def _the_one(self, points: list[Point]) -> Point:
-        """The root that has the most classes filled, if no other attracts along with it."""
+        """The root that has the most compartments filled, if no other attracts along with it."""
         if len(points) > 1:
             found = [(point, self._attracts(point)) for point in points]
             found = [(point, where) for point, where in found if where.any()]
@@ -176,13 +176,15 @@ class SymbolicPoint:
                 zeros[0] == zeros[1] or any((found[0][1] & where).any() for _, where in found[1:])
             ):
                 raise ModelError(
-                    "The model has several disease-free points, and no one formula covers them. "
-                    "If a population is absent, pass `initial` with 0 for its classes. "
+                    "The model has several disease-free equilibriums, and no one formula covers them. "
+                    "If a population is absent, pass `initial` with 0 for its compartments. "
                     + USE_NUMBERS
                 )
             points = [point for point, _ in found[:1]]
         if len(points) != 1:
-            raise ModelError(f"The disease-free point has no single closed form. {USE_NUMBERS}")
+            raise ModelError(
+                f"The disease-free equilibrium has no single closed form. {USE_NUMBERS}"
+            )
         return points[0]
 
     def _attracts(self, point: Point) -> np.ndarray:
@@ -232,7 +234,7 @@ def _roots(equations: list[sp.Expr], unknowns: list[sp.Symbol]) -> list[Point]:
         for root in roots
         if len(root) == len(unknowns) and not any(x.has(sp.LambertW) for x in root.values())
     ]
-    # With `exp` about, SymPy may find the roots at which a class is empty, and miss the other.
+    # With `exp` about, SymPy may find the roots at which a compartment is empty, and miss the other.
     return usable if polynomial or any(0 not in root.values() for root in usable) else []
 
 

@@ -18,7 +18,7 @@ Mask = NDArray[np.bool_]
 
 
 class Uninfected:
-    """A state has a row for every class of the system, and the sets on its last axis."""
+    """A state has a row for every compartment of the system, and the sets on its last axis."""
 
     def __init__(self, system: System) -> None:
         self.system, roles = system, roles_of(system)
@@ -70,7 +70,7 @@ class Uninfected:
         return _limit(self._turnover, y, p)
 
     def jacobian(self, y: Array, p: Array, present: list[int]) -> Array:
-        """One matrix for each set, among the classes `present`, and just above any that is 0."""
+        """One matrix for each set, among the compartments `present`, and just above any that is 0."""
         y = y.copy()
         y[present] = np.where(y[present] == 0, _HAIR**0.5, y[present])
         place = {i: k for k, i in enumerate(present)}
@@ -81,12 +81,12 @@ class Uninfected:
         return matrices
 
     def probe(self, filled: Mask, sets: int) -> Array:
-        """A few states of different sizes, in which only these classes are filled."""
+        """A few states of different sizes, in which only these compartments are filled."""
         states = _scatter(self.size) * filled[:, None]
         return np.broadcast_to(states[..., None], (*states.shape, sets))
 
     def reached(self, filled: Mask, p: Array) -> Mask:
-        """These classes, and all that fill from them or from outside."""
+        """These compartments, and all that fill from them or from outside."""
         while not filled[self.healthy].all():
             probe = self.probe(filled, p.shape[-1])
             moving = np.abs(self.change(probe, p)) > 1e-13 * self.turnover(probe, p)

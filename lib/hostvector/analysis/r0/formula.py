@@ -53,7 +53,7 @@ def _present(system: System, initial: Values | None) -> tuple[int, ...]:
 
 
 class _Matrices:
-    """F and V with stand-ins. A class whose size holds a root stays a symbol, as well."""
+    """F and V with stand-ins. A compartment whose size holds a root stays a symbol, as well."""
 
     def __init__(self, system: System, present: tuple[int, ...]) -> None:
         self.system, self.solved = system, SymbolicPoint(system, present)
@@ -65,7 +65,9 @@ class _Matrices:
         self.F = system.transmission.applyfunc(self._at_point)
         self.V = (system.transmission - system.jacobian[sick, sick]).applyfunc(self._at_point)
         if sp.Tuple(self.F, self.V).has(sp.nan, sp.zoo):
-            raise ModelError(f"A rate has no derivative at the disease-free point. {USE_NUMBERS}")
+            raise ModelError(
+                f"A rate has no derivative at the disease-free equilibrium. {USE_NUMBERS}"
+            )
         others = [j for j in range(len(point)) if j not in sick]
         for i in sick:
             # 0**p is 0 here, and 0/0 is a share of nobody.
@@ -73,9 +75,9 @@ class _Matrices:
             values = (self.solved.parts.show(self._at_point(part)) for part in parts if part != 0)
             if any(value not in (0, sp.nan) and not _has_power_of_zero(value) for value in values):
                 raise ModelError(
-                    f"The class {system.compartments[i]!r} does not stay empty near the "
-                    "disease-free point. Leave out imported infection, and list in `infected` "
-                    "every class that carries the infection."
+                    f"The compartment {system.compartments[i]!r} does not stay empty near the "
+                    "disease-free equilibrium. Leave out imported infection, and list in `infected` "
+                    "every compartment that carries the infection."
                 )
 
     def _at_point(self, entry: sp.Expr) -> sp.Expr:
@@ -104,7 +106,7 @@ def _has_power_of_zero(expression: sp.Expr) -> bool:
 
 
 def _without(entry: sp.Expr, empty: Point, system: System) -> sp.Expr:
-    """A slope as the classes `empty` fall to zero from above."""
+    """A slope as the compartments `empty` fall to zero from above."""
 
     def sign(expression: sp.Expr) -> sp.Expr:
         return sp.sign(sp.posify(expression)[0])
@@ -133,7 +135,7 @@ def _with_stand_ins(matrix: sp.MatrixBase) -> tuple[sp.Matrix, Point]:
 
 
 def _check_size(system: System, present: tuple[int, ...]) -> None:
-    """Count the classes that infect one another, before any algebra is done."""
+    """Count the compartments that infect one another, before any algebra is done."""
     empty = {y: sp.S.Zero for i, y in enumerate(system.states) if i not in present}
 
     def pattern(matrix: sp.ImmutableMatrix) -> np.ndarray:
@@ -151,7 +153,7 @@ def _check_size(system: System, present: tuple[int, ...]) -> None:
     labels = connected_components(infects, connection="strong")[1]
     if (most := np.bincount(labels).max(initial=0)) > MAX_BLOCK:
         raise ModelError(
-            f"{most} classes infect one another, too many for a formula. {USE_NUMBERS}"
+            f"{most} compartments infect one another, too many for a formula. {USE_NUMBERS}"
         )
 
 
@@ -168,14 +170,14 @@ def _formula(system: System, present: tuple[int, ...]) -> sp.Expr:
         inverse = sp.ones(V.rows, len(new)) * sp.zoo
     K = (F[new, :] * inverse).applyfunc(tidy)
     if K.has(sp.zoo, sp.nan):
-        raise ModelError("Some infected class is never left, so R0 is infinite.")
+        raise ModelError("Some infected compartment is never left, so R0 is infinite.")
     blocks = [K[block, block] for block in K.strongly_connected_components()]
     radii = [radius for block in blocks if (radius := _largest_eigenvalue(block)) != 0]
     if not radii:
         empty = [y for y in found.empty if system.states.index(y) not in system.infected_indices]
         raise ModelError(
             "R0 is 0 at all values, since no chain of infection leads back to its start. "
-            f"At the disease-free point {quoted([*map(str, empty), *system.infected])} are empty."
+            f"At the disease-free equilibrium {quoted([*map(str, empty), *system.infected])} are empty."
         )
     return sp.Max(*(found.in_full(radius) for radius in radii))
 

@@ -12,7 +12,7 @@ from ...core.system import Array, System
 from ..batches import agreed, evaluated
 from ..disease_free.roles import roles_of
 
-TRACES = 1e-60, 1e-120  # two sizes of the infected classes, on the way to zero
+TRACES = 1e-60, 1e-120  # two sizes of the infected compartments, on the way to zero
 
 
 def require_constant(system: System) -> None:
@@ -38,7 +38,7 @@ def require_r0(system: System) -> None:
 
 
 class _Linearised:
-    """The infected classes' rows of the Jacobian, and beside them the columns of F."""
+    """The infected compartments' rows of the Jacobian, and beside them the columns of F."""
 
     def __init__(self, system: System) -> None:
         self.system, size = system, len(system.states)
@@ -51,7 +51,7 @@ class _Linearised:
         )
         self.function = system.compile(list(entries.values()), "numpy")
         self.kinked = any(x.has(sp.Heaviside, sp.sign, sp.Piecewise) for x in entries.values())
-        # What is left of the infected classes' equations, and whose each term is.
+        # What is left of the infected compartments' equations, and whose each term is.
         well = [i for i in range(size) if i not in row]
         terms = [
             (row[i], x) for i in system.infected_indices for x in roles_of(system).terms(i, well)
@@ -84,13 +84,13 @@ _linearised = lru_cache(maxsize=64)(_Linearised)
 
 
 def matrices(system: System, p: Array, state: Array, t: Any = 0.0) -> tuple[Array, Array, Array]:
-    """F, V, and the slopes of the infected classes' equations in the other classes."""
+    """F, V, and the slopes of the infected compartments' equations in the other compartments."""
     rows, F = np.split(_linearised(system)(p, state, t), [len(state)], axis=2)
     if not agreed(np.isfinite(rows.sum(axis=(1, 2)) + F.sum(axis=(1, 2)))):
         pairs = zip(system.states, state[:, 0], strict=True)
         point = ", ".join(f"{y} = {x:g}" for y, x in pairs)
         raise ModelError(
-            f"A rate has no derivative at the disease-free point ({point:.300}), so R0 is "
+            f"A rate has no derivative at the disease-free equilibrium ({point:.300}), so R0 is "
             "undefined. Look for a division by zero, or by the size of a population that is empty."
         )
     V = F - rows[..., system.infected_indices]
@@ -105,8 +105,8 @@ def require_no_imports(system: System, p: Array, state: Array, t: Any = 0.0) -> 
     moving = np.abs(owners @ terms) > 1e-9 * (owners @ np.abs(terms))
     if agreed(moving.any(axis=0)):
         raise ModelError(
-            f"The class {system.infected[moving[:, 0].argmax()]!r} changes even when no one is "
-            "infected, so there is no disease-free point and no R0. Set the rate of imported "
+            f"The compartment {system.infected[moving[:, 0].argmax()]!r} changes even when no one is "
+            "infected, so there is no disease-free equilibrium and no R0. Set the rate of imported "
             "infection to zero."
         )
 
@@ -116,7 +116,7 @@ def _noise(F: Array, V: Array) -> Array:
 
 
 def sound_matrices(system: System, p: Array, state: Array, t: Any = 0.0) -> tuple[Array, Array]:
-    """F and V, if the infected classes stand on their own near this state."""
+    """F and V, if the infected compartments stand on their own near this state."""
     F, V, others = matrices(system, p, state, t)
     require_no_imports(system, p, state, t)
     noise = _noise(F, V)
@@ -126,8 +126,8 @@ def sound_matrices(system: System, p: Array, state: Array, t: Any = 0.0) -> tupl
 
     if place := first(np.abs(others) > noise):
         raise ModelError(
-            f"Near the disease-free point {system.infected[place[0]]!r} is driven by "
-            f"{system.compartments[place[1]]!r}, which `infected` does not list. List every class "
+            f"Near the disease-free equilibrium {system.infected[place[0]]!r} is driven by "
+            f"{system.compartments[place[1]]!r}, which `infected` does not list. List every compartment "
             "that carries the infection, and write out any that was eliminated from the equations."
         )
     if place := first(-noise > F):

@@ -73,7 +73,7 @@ def r0_of_sets(system: System, values: Values, initial: Values | None, period: A
 
 
 def _emptied(system: System, p: Array, state: Array) -> list[str]:
-    """The empty classes at risk, if it is for want of them that R0 is 0."""
+    """The empty compartments at risk, if it is for want of them that R0 is 0."""
     empty = [i for i in roles_of(system).at_risk if not state[i].all()]
     refilled = state.copy()
     refilled[empty] = np.where(state[empty] > 0, state[empty], 1.0)

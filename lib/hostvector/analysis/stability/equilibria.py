@@ -39,7 +39,7 @@ def equilibria(system: System, p: Sequence[float], given: Array) -> list[Equilib
     if system.uses_time:
         raise ModelError("A rate depends on the time 't', so the model has no equilibria.")
     if size > MOST_SEARCHED:
-        raise ModelError(f"`equilibria` has a size limit of {MOST_SEARCHED} classes.")
+        raise ModelError(f"`equilibria` has a size limit of {MOST_SEARCHED} compartments.")
     defined = np.isfinite(system.gains_and_losses(_probe(system, range(size)), p))
     if not defined.all(axis=(0, 1)).any():
         raise ModelError("A rate is undefined at these values. Look for a division by zero.")
@@ -55,7 +55,7 @@ def equilibria(system: System, p: Sequence[float], given: Array) -> list[Equilib
         raise
     except ModelError:
         reference = None
-    # The disease-free point has taken back those that a tally holds as recovered.
+    # The disease-free equilibrium has taken back those that a tally holds as recovered.
     totals = laws @ initial
     if reference is not None and initial[list(roles.recovered_tallies)].any():
         totals = laws @ reference
@@ -76,7 +76,7 @@ def equilibria(system: System, p: Sequence[float], given: Array) -> list[Equilib
 
     states: list[Array] = []
     for state, simple in candidates:
-        # A total such as d*R - g*D tells of the past, which the disease-free point has undone.
+        # A total such as d*R - g*D tells of the past, which the disease-free equilibrium has undone.
         belongs = state is reference or (
             np.allclose(laws @ state, totals, 1e-8, 1e-12 * state.max())
             and not (reference is not None and _is_aftermath(system, p, state, laws, reference))
@@ -89,18 +89,18 @@ def equilibria(system: System, p: Sequence[float], given: Array) -> list[Equilib
 
 
 def _laws(system: System, p: Sequence[float], among: list[int]) -> Array:
-    """The conserved totals of some classes, with a column for every class."""
+    """The conserved totals of some compartments, with a column for every compartment."""
     return conserved(system, p, among) @ np.eye(len(system.states))[among]
 
 
 def _probe(system: System, present: Iterable[int]) -> Array:
-    """A few states of different sizes, in which only the classes `present` are filled."""
+    """A few states of different sizes, in which only the compartments `present` are filled."""
     y = np.random.default_rng(0).uniform(0.2, 1, (len(system.states), 3)) * [1e-3, 1, 1e6]
     return y * np.isin(np.arange(len(y)), list(present))[:, None]
 
 
 def _patterns(system: System, p: Sequence[float]) -> list[list[int]]:
-    """Each set of classes that can be filled while all the others stay empty."""
+    """Each set of compartments that can be filled while all the others stay empty."""
     everyone = frozenset(roles_of(system).living)
     uninfected = everyone - set(system.infected_indices)
 
@@ -125,7 +125,7 @@ def _patterns(system: System, p: Sequence[float]) -> list[list[int]]:
             queue += larger.difference(queue)
             if len(queue) > MAX_PATTERNS:
                 raise ModelError(
-                    f"The model has more than {MAX_PATTERNS} patterns of empty classes, which is "
+                    f"The model has more than {MAX_PATTERNS} patterns of empty compartments, which is "
                     "the size limit of `equilibria`. Study its independent parts one at a time."
                 )
         patterns.update(queue)
@@ -133,7 +133,7 @@ def _patterns(system: System, p: Sequence[float]) -> list[list[int]]:
 
 
 def _jacobian(system: System, p: Sequence[float], state: Array) -> Array:
-    """Just beside an empty class, so that at a kink the slope is the one on its positive side."""
+    """Just beside an empty compartment, so that at a kink the slope is the one on its positive side."""
     slopes = system.jacobian_at(0.0, np.where(state > 0, state, TRACES[-1]).tolist(), p)
     return np.where(np.abs(slopes) < TRACES[0], 0.0, slopes)
 

@@ -1,8 +1,8 @@
-"""Search for states at rest in which given classes are positive and the others empty.
+"""Search for states at rest in which given compartments are positive and the others empty.
 
-Newton's method solves log(gains / losses) = 0 for the logarithms of the positive classes,
-from many starts at once. In logarithms the equations are nearly linear, the size of a class
-does not matter, and an empty class cannot pass for a solution.
+Newton's method solves log(gains / losses) = 0 for the logarithms of the positive compartments,
+from many starts at once. In logarithms the equations are nearly linear, the size of a compartment
+does not matter, and an empty compartment cannot pass for a solution.
 """
 
 from collections.abc import Sequence
@@ -19,7 +19,7 @@ STEP = 1e-30  # a derivative from an imaginary step is free of rounding error
 
 
 class Search:
-    """The equations for the classes `present`, with the constraints `laws @ y == totals`."""
+    """The equations for the compartments `present`, with the constraints `laws @ y == totals`."""
 
     def __init__(
         self, system: System, p: Sequence[float], present: list[int], laws: Array, totals: Array
@@ -53,7 +53,7 @@ class Search:
         return decades * np.log(10)
 
     def _sides(self, y: NDArray[Any]) -> NDArray[Any]:
-        """The two sides of each equation. The last axis of `y` runs over the classes present."""
+        """The two sides of each equation. The last axis of `y` runs over the compartments present."""
         whole = np.zeros((len(self.system.states), *y.shape[:-1]), dtype=y.dtype)
         whole[self.present] = np.moveaxis(y, -1, 0)
         sides = np.moveaxis(self.system.gains_and_losses(whole, self.p)[:, self.present], 1, -1)

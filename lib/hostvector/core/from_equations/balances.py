@@ -1,6 +1,6 @@
 """A right-hand side as a ledger of terms, each a coefficient times a shape.
 
-In p*k*E/(1 + a*E), the shape E/(1 + a*E) is what varies with the classes, and p*k is the rest.
+In p*k*E/(1 + a*E), the shape E/(1 + a*E) is what varies with the compartments, and p*k is the rest.
 """
 
 from collections.abc import Collection, Iterable, Mapping
@@ -21,7 +21,7 @@ class Reading:
 
     definitions: Mapping[sp.Symbol, sp.Expr]  # all of `where`
     opened: Collection[sp.Symbol]  # those of its entries that are written out
-    varying: frozenset[sp.Symbol]  # the classes, and the entries that use them
+    varying: frozenset[sp.Symbol]  # the compartments, and the entries that use them
     keeps_room: bool  # whether a factor such as (1 - L/K) stays whole
 
     def written_out(self, expression: sp.Expr) -> sp.Expr:
@@ -41,7 +41,7 @@ class Reading:
         return not {s.name for s in part.xreplace(self.definitions).free_symbols}.isdisjoint(names)
 
     def vanishes(self, shape: sp.Expr, name: str) -> bool:
-        """Whether a term of this shape is zero when the class is empty."""
+        """Whether a term of this shape is zero when the compartment is empty."""
         if not self.uses(shape, [name]):
             return False
         rest = shape.xreplace(self.definitions).xreplace({sp.Symbol(name): sp.S.Zero})
@@ -94,7 +94,7 @@ def is_loss(coefficient: sp.Expr) -> bool:
 
 
 def families(coefficients: Mapping[str, sp.Expr]) -> list[dict[str, sp.Expr]]:
-    """The classes' coefficients of one shape, sorted into processes: k with p*k, but mu apart."""
+    """The compartments' coefficients of one shape, sorted into processes: k with p*k, but mu apart."""
     sizes = {name: monomials(coefficient) for name, coefficient in coefficients.items()}
     # (1 - p)/5 ties p to the bare number.
     shares = {m for own in sizes.values() for m in own if own[m] == -own.get(sp.S.One, 0)}

@@ -1,4 +1,4 @@
-"""Check that what a reader calls new infection is a part of the class's equation."""
+"""Check that what a reader calls new infection is a part of the compartment's equation."""
 
 from collections.abc import Collection
 

@@ -1,6 +1,6 @@
 """Recover the flows of a model that is given as equations, by pairing their terms.
 
-What one class loses and others gain is a flow between them. Where the equations allow more than
+What one compartment loses and others gain is a flow between them. Where the equations allow more than
 one such reading, the flows still add up to them, and a `Doubt` records the choice.
 """
 
@@ -17,7 +17,7 @@ from ..typesetting import as_text
 from .balances import Reading, divides, families, is_loss, is_negative, monomials, readings
 from .new_infections import is_part
 
-MOST_RIVALS = 8  # classes that gain one term, among which every choice is tried
+MOST_RIVALS = 8  # compartments that gain one term, among which every choice is tried
 
 
 def recover_flows(
@@ -57,7 +57,9 @@ class _Pairing:
         self.infected, self.reading = infected, reading
         self.doubts: list[Doubt] = []
         self.moves: dict[tuple[str | None, str | None], sp.Expr] = {}
-        self.left: dict[sp.Expr, dict[str, sp.Expr]] = {}  # by shape and class: not yet in a flow
+        self.left: dict[
+            sp.Expr, dict[str, sp.Expr]
+        ] = {}  # by shape and compartment: not yet in a flow
         self.drawn_on: set[tuple[sp.Expr, str]] = set()  # by an infection
         self.unexplained: list[tuple[str, sp.Expr]] = []  # infections that found no source
         used = {s for rhs in equations.values() for s in rhs.xreplace(reading.definitions).atoms()}
@@ -123,7 +125,7 @@ class _Pairing:
         ]
 
     def _source(self, name: str, route: sp.Expr) -> str | None:
-        """The class that loses this infection, or else a healthy one that loses its like."""
+        """The compartment that loses this infection, or else a healthy one that loses its like."""
         alike = None
         for shape, coefficient in self.reading.balance(route).items():
             row = {**self.left.get(shape, {}), name: coefficient}
@@ -137,7 +139,7 @@ class _Pairing:
         return alike
 
     def _losers(self, shape: sp.Expr, family: Mapping[str, sp.Expr]) -> list[str]:
-        """Individuals leave a class only while it has some, or else at a fixed rate."""
+        """Individuals leave a compartment only while it has some, or else at a fixed rate."""
         return [
             name
             for name, coefficient in family.items()
@@ -152,7 +154,7 @@ class _Pairing:
             if not is_loss(gain) and (shape, name) not in self.drawn_on
         }
         if gains and not losers:
-            # A class that does not drive a loss may be its source all the same: S' = -k*W.
+            # A compartment that does not drive a loss may be its source all the same: S' = -k*W.
             losers = [name for name in family if -family[name] in gains.values()][:1]
             if losers:
                 self._doubt(family, f"whether {quoted(gains)} gains what {losers[0]!r} loses")
@@ -169,7 +171,7 @@ class _Pairing:
     def _takers(
         self, source: str, loss: sp.Expr, gains: Mapping[str, sp.Expr], shape: sp.Expr
     ) -> tuple[str, ...]:
-        """The classes among which a loss is shared. Others, such as a tally, take none of it."""
+        """The compartments among which a loss is shared. Others, such as a tally, take none of it."""
         sizes = range(len(gains) + 1) if len(gains) <= MOST_RIVALS else (0, len(gains))
         rests = {
             names: loss - sp.Add(*(gains[name] for name in names))

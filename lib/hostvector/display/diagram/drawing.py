@@ -64,8 +64,8 @@ def draw(system: System, ax: Axes | None = None, dashed: bool | None = None) -> 
         ) from None
     except Crowded:
         raise ModelError(
-            f"The model is too crowded for a diagram, which holds at most {MAX_BOXES} classes "
-            f"and {MAX_ARROWS} arrows, and a dozen at any one class. Read its `flows` instead."
+            f"The model is too crowded for a diagram, which holds at most {MAX_BOXES} compartments "
+            f"and {MAX_ARROWS} arrows, and a dozen at any one compartment. Read its `flows` instead."
         ) from None
 
     own_figure = ax is None
@@ -100,7 +100,7 @@ def draw(system: System, ax: Axes | None = None, dashed: bool | None = None) -> 
 
 
 def infectors(rate: sp.Expr, system: System) -> set[str]:
-    """The infected classes that drive a rate: not those that divide it or only add to a total."""
+    """The infected compartments that drive a rate: not those that divide it or only add to a total."""
     if rate.is_Symbol:
         return {rate.name} & {*system.infected}
     if rate.is_Pow and rate.exp.could_extract_minus_sign():
@@ -139,7 +139,7 @@ def _arrows(
 
 
 def _formula(rate: str, system: System) -> str:
-    """LaTeX with parameters before classes, and otherwise in the order written."""
+    """LaTeX with parameters before compartments, and otherwise in the order written."""
     names = names_in(rate)
 
     def position(part: sp.Expr) -> int:

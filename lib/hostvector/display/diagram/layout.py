@@ -63,7 +63,7 @@ def _ordered(
 def _lanes(
     names: Sequence[str], infected: Sequence[str], arrows: Sequence[Arrow]
 ) -> dict[str, Cell]:
-    """(column, lane) for each class: a column after all that lead to it, branches side by side."""
+    """(column, lane) for each compartment: a column after all that lead to it, branches side by side."""
     inner = [a for a in arrows if a.source in names and a.target in names]
     inner.sort(key=lambda arrow: not arrow.infection)
     at_risk = {a.source for a in inner if a.infection} - {*infected}
@@ -83,7 +83,7 @@ def _lanes(
         visit(name)
     column: dict[str, int] = {}
     for name in order:
-        # A vaccinated class stands under the susceptible one, so that both face the infection.
+        # A vaccinated compartment stands under the susceptible one, so that both face the infection.
         earlier = [a.source for a in inner if a.target == name and a.source in column]
         column[name] = max((column[s] + (not {s, name} <= at_risk) for s in earlier), default=0)
     places: dict[str, tuple[int, int]] = {}
@@ -97,7 +97,7 @@ def _lanes(
 
 
 class Layout:
-    """`boxes` by class, `paths` and `labels` by arrow, and the dashed `influences`."""
+    """`boxes` by compartment, `paths` and `labels` by arrow, and the dashed `influences`."""
 
     def __init__(
         self,
@@ -225,7 +225,7 @@ class Layout:
         raise Crowded
 
     def point(self, box: Rect, arrow: Arrow) -> None:
-        """A dashed line from an infected class, which meets the arrow at a right angle."""
+        """A dashed line from an infected compartment, which meets the arrow at a right angle."""
         along = steps(self.paths[arrow])
         ends, meets = {}, {}
         for i, (x, y, axis) in list(enumerate(along))[2:-3]:

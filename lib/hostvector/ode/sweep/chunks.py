@@ -31,7 +31,7 @@ GROUP = 16  # sets for the stiff solver in one task of an executor
 def sweep_curves(
     system: System, sets: Sets, times: Array, executor: Executor | None = None
 ) -> Array:
-    """The curves of every set, of shape (classes, sets, times)."""
+    """The curves of every set, of shape (compartments, sets, times)."""
     next(pieces(sets.values, times[0], times[-1]))  # a Schedule at fault is no one set's failure
     count = len(sets.numbers)
     with Progress(f"Sweep of {count:,} sets", count) as progress:
@@ -49,7 +49,7 @@ def solve_sets(
     chunk: int = CHUNK_SETS,
     effort: Effort = FULL_EFFORT,
 ) -> Array:
-    """A sweep for a search, of shape (classes, sets, times). A set that fails is all NaN.
+    """A sweep for a search, of shape (compartments, sets, times). A set that fails is all NaN.
 
     The input is taken as checked, and no progress is shown. `chunk` is the most sets in a task.
     """

@@ -8,10 +8,10 @@ from ...core.system import Array
 from ..solver import FLOOR
 
 WINDOW = 16  # steps between two looks
-SLIGHT = 0.04  # a step that changes no class by this share is short for the sake of stability
+SLIGHT = 0.04  # a step that changes no compartment by this share is short for the sake of stability
 HOPELESS = 1e9  # steps still to go
 # Costs, in steps of one set: the least for a run of the stiff solver, more for each e-fold
-# change of a class in that run, and NumPy's overhead for a step of any number of sets.
+# change of a compartment in that run, and NumPy's overhead for a step of any number of sets.
 SOLVER_START, SOLVER_CHANGE, OVERHEAD = 4000, 100, 400
 STEP_WORTH = 10  # a step of a series does the work of about this many of the stiff solver's
 

@@ -1,7 +1,7 @@
 """The rules by which each Taylor coefficient of a model's solution follows from those before it.
 
 The k-th coefficient of a sum, a product or a function follows from the first k of its
-arguments; and the k-th coefficient of a right-hand side gives the next one of its class.
+arguments; and the k-th coefficient of a right-hand side gives the next one of its compartment.
 """
 
 from collections.abc import Callable, Collection
@@ -76,7 +76,7 @@ class Term(NamedTuple):
     row: int
     shared: sp.Expr
     own: sp.Expr
-    vanishes: bool  # when its class does
+    vanishes: bool  # when its compartment does
     positive: bool  # but for `shared` and `own`
 
 
@@ -89,7 +89,7 @@ class Recurrence:
 
     def __init__(self, system: System, varied: Collection[str]) -> None:
         self.classes, self.moving = len(system.states), {TIME, *system.states}
-        # A row of the workspace holds a class, the time, a constant or the result of a rule.
+        # A row of the workspace holds a compartment, the time, a constant or the result of a rule.
         self.rows: dict[Any, int] = {s: i for i, s in enumerate([*system.states, TIME])}
         self.constants: dict[int, sp.Expr] = {}
         self.rules: list[Rule] = []

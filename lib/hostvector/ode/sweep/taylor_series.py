@@ -12,7 +12,7 @@ from ...core.system import Array
 from .taylor_coefficients import ORDER, UFUNCS, Recurrence, Rule
 
 DEGREES = np.arange(ORDER + 1.0)[:, None]
-SPARSE_FROM = 40  # classes, from which the matrix is quicker as a sparse one
+SPARSE_FROM = 40  # compartments, from which the matrix is quicker as a sparse one
 LEAST_RULES = 3  # fewer alike rules are worked one by one
 
 
@@ -27,7 +27,7 @@ class Series:
         plan, value = self.recurrence, cache(partial(_value, values=values))
         self.numbers = {row: value(part) for row, part in plan.constants.items()}
         matrix = np.zeros((plan.classes, plan.columns))
-        # A series holds only while every gap keeps its sign, and no class is overdrawn.
+        # A series holds only while every gap keeps its sign, and no compartment is overdrawn.
         watched = set(plan.gaps)
         for term in plan.terms:
             weight = value(term.shared)
@@ -54,7 +54,7 @@ class Series:
                 self.calls += [partial(r.function, *(rows[i] for i in r.rows)) for r in group]
 
     def expand(self, t: Array, y: Array, unit: Array, order: int = ORDER) -> Array:
-        """Coefficients c, of shape (order + 1, classes, sets): y(t + unit·x) = Σ c[k] x^k."""
+        """Coefficients c, of shape (order + 1, compartments, sets): y(t + unit·x) = Σ c[k] x^k."""
         c, terms = self.space[:, : len(y)], self.space[:, : self.recurrence.columns]
         c[0], self.time[0], self.time[1] = y, t, unit
         for k, factor in enumerate(unit * (1 / DEGREES[1 : order + 1])):

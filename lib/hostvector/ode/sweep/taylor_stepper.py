@@ -11,26 +11,29 @@ from .stiffness import WINDOW, Pace
 from .taylor_coefficients import ORDER
 from .taylor_series import DEGREES, Series
 
-LOOSEST, TIGHTEST = 1e-9, 1e-14  # bounds on the last terms of a series, relative to their class
+LOOSEST, TIGHTEST = (
+    1e-9,
+    1e-14,
+)  # bounds on the last terms of a series, relative to their compartment
 PHASE = 1e-5  # in a model that cycles, the tolerance times the square of the number of steps
 SURPRISE = 100  # tolerances by which the slope at the end of a step may be off the series' own
 SHRINK, GROW = 0.25, 4.0  # the most that the unit of time changes in a step
 STILL_GOING = 0.8  # of the sets in the workspace; with fewer, it is made anew
 MOST_POINTS = 2**15  # numbers summed in one go, which bounds the memory
-# Relative error means nothing at zero. For the first share of a run, a class that starts empty
-# is held to a share of the smallest class that does not.
+# Relative error means nothing at zero. For the first share of a run, a compartment that starts empty
+# is held to a share of the smallest compartment that does not.
 OPENING, OPENING_SIZE = 0.02, 1e-14
-SEED = 1e-4  # of that smallest class
-# A class that fills by a chain of at most NEAR flows is held to its own size after SOON units.
+SEED = 1e-4  # of that smallest compartment
+# A compartment that fills by a chain of at most NEAR flows is held to its own size after SOON units.
 NEAR, SOON = 8, 1e-3
 
 _SAMPLES = np.linspace(0, 1, 129)[:, None] ** DEGREES[:-1].T
 
 
 class Batch:
-    """Sets on their way through time. `out`, of shape (classes, sets, times), takes the curves.
+    """Sets on their way through time. `out`, of shape (compartments, sets, times), takes the curves.
 
-    As in `solver`, the error is held relative to each class, however small. A set that is
+    As in `solver`, the error is held relative to each compartment, however small. A set that is
     stiff, or whose series cannot be trusted, is marked in `given_up` and left alone.
     """
 
@@ -73,7 +76,7 @@ class Batch:
         report(self._work(reached))
 
     def _work(self, reached: Array) -> float:
-        """Steps are shortest at first, while classes fill, so the early times count for more."""
+        """Steps are shortest at first, while compartments fill, so the early times count for more."""
         shares = (self.begin - self.times[0] + reached[~self.given_up]) / self.whole
         return float(np.sqrt(shares).sum())
 
@@ -121,12 +124,14 @@ class Batch:
         lenient = (size > 2 * y) & (c[-1] != 0)
         if not lenient.any():
             return size, self.longest
-        # Such a class may grow or decay faster than all others, which shows once it is seeded.
+        # Such a compartment may grow or decay faster than all others, which shows once it is seeded.
         seeded = np.where(lenient, size * (SEED / OPENING_SIZE), y)
         trial = self.series.expand(self.begin + t, seeded, unit)
         own = unit * _reach(trial, np.where(lenient, seeded, np.inf), LOOSEST)
         self.series.expand(self.begin + t, y, unit)  # c again
-        short = OPENING * self.whole / (1 + len(y) // NEAR)  # steps enough to reach every class
+        short = (
+            OPENING * self.whole / (1 + len(y) // NEAR)
+        )  # steps enough to reach every compartment
         longest = np.where(lenient.any(axis=0), np.fmin(own, short), np.inf)
         return size, np.minimum(longest, self.longest)
 
@@ -149,9 +154,9 @@ class Batch:
 
 
 def _leeway(c: Array) -> Array:
-    """The size that an empty class is allowed in the opening, from the first terms of the series.
+    """The size that an empty compartment is allowed in the opening, from the first terms of the series.
 
-    At the far end of a chain of n empty classes the solution starts as t^n, which no step of
+    At the far end of a chain of n empty compartments the solution starts as t^n, which no step of
     a lower order can follow to a relative error. What it misses so early is soon outgrown.
     """
     smallest = np.where(c[0] > 0, c[0], np.inf).min(axis=0)

@@ -77,7 +77,7 @@ class Cycle:
         return states[:, :-1].clip(0), states[:, -1].clip(0)
 
     def _reached(self, filled: Mask) -> list[int]:
-        """These classes, and all that fill from them or from outside at some time."""
+        """These compartments, and all that fill from them or from outside at some time."""
         while True:
             probe = self.equations.probe(filled, len(self.mesh.times))
             times: Any = self.mesh.times
@@ -87,7 +87,7 @@ class Cycle:
             filled = more
 
     def _multipliers(self, states: Array) -> Array:
-        """How the state after one period answers to the start, each class in units of its peak."""
+        """How the state after one period answers to the start, each compartment in units of its peak."""
         columns = zip(
             self.mesh.times.tolist(), states.T.tolist(), self.mesh.p.T.tolist(), strict=True
         )
@@ -168,7 +168,7 @@ class Cycle:
         return ModelError(
             f"There is no disease-free cycle at these values: without infection, {names} do not "
             f"come to repeat with the period {self.period.length:g}. Look for births and deaths "
-            "that do not balance, a class that would turn negative, and a division by zero."
+            "that do not balance, a compartment that would turn negative, and a division by zero."
         )
 
 

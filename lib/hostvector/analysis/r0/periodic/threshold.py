@@ -35,7 +35,7 @@ def periodic_r0(
         mesh = Mesh(span, fineness)
         states = cycle.on(mesh)
         F, V = _matrices(system, mesh, states)
-        # Strains, and classes that infect no one, each have a threshold of their own.
+        # Strains, and compartments that infect no one, each have a threshold of their own.
         count, labels = connected_components((F != 0).any(0) | (V != 0).any(0), connection="strong")
         groups = [np.flatnonzero(labels == label).tolist() for label in range(count)]
         r0 = max(_threshold(system, mesh, F, V, group, last) for group in groups)
