@@ -94,9 +94,8 @@ def test_the_shared_library_stays_small():
 
 @pytest.mark.slow
 def test_the_shared_library_loads_no_method():
-    script = (
-        f"import sys, {', '.join(m for m in FILES if part_of(m) in SHARED)}; print(*sys.modules)"
-    )
+    modules = ", ".join(module for module in FILES if part_of(module) in SHARED)
+    script = f"import sys, {modules}; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     parts = {part_of(name) for name in loaded.stdout.split() if name.startswith("hostvector.")}
     assert parts == set(SHARED)
