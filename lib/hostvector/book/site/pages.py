@@ -21,6 +21,7 @@ def prepare_page(notebook: NotebookNode) -> None:
     state = notebook.metadata.pop("widgets", {}).get(WIDGET_STATE)
     has_widgets = state and any(WIDGET_VIEW in output.get("data", {}) for output in _all(notebook))
     numbers = itertools.count(1)
+    notebook.cells = _with_captions(notebook.cells)
     for cell in notebook.cells:
         _prepare_cell(cell, numbers, live=bool(state))
 
@@ -46,6 +47,20 @@ def first_explorer(notebook: NotebookNode, number: int) -> str:
         if state and {WIDGET_VIEW, "image/png"} <= output.get("data", {}).keys():
             return _explorer(output, number) + _json_script(WIDGET_STATE, state)
     return ""
+
+
+def _with_captions(cells: list[NotebookNode]) -> list[NotebookNode]:
+    """Make each cell tagged `caption` the caption of the figure above it, if there is one."""
+    kept: list[NotebookNode] = []
+    for cell in cells:
+        outputs = kept[-1].get("outputs", []) if kept else []
+        is_caption = cell.cell_type == "markdown" and "caption" in cell.metadata.get("tags", [])
+        if is_caption and any("image/png" in output.get("data", {}) for output in outputs):
+            settings = kept[-1].metadata.setdefault("mystnb", NotebookNode())
+            settings.setdefault("figure", NotebookNode())["caption"] = cell.source
+        else:
+            kept.append(cell)
+    return kept
 
 
 def _prepare_cell(cell: NotebookNode, numbers: Iterator[int], live: bool) -> None:
