@@ -20,9 +20,12 @@ from .ode.run import Run, simulate, sweep
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+    from .bifurcation import Bifurcation
     from .control import Adjoint, Optimum
+    from .control.strategies import Strategies
     from .data.cases import Cases
     from .fitting.fit import Fit
+    from .symbolic import Characteristic, DiseaseFree, Endemic, InvariantRegion
 
 
 class Model:
@@ -109,12 +112,19 @@ class Model:
         """
         return r0_formula(self._system, initial)
 
-    def r0(self, values: Values, initial: Values | None = None, period: float | None = None) -> Any:
+    def r0(
+        self,
+        values: Values,
+        initial: Values | None = None,
+        period: float | None = None,
+        at: Values | None = None,
+    ) -> Any:
         """The spectral radius of F V⁻¹ at `disease_free`. With 1-D arrays, an array.
 
-        With `period`, it is the threshold of a model whose rates repeat.
+        With `period`, it is the threshold of a model whose rates repeat. With `at`, it is
+        taken at that state, in which a compartment left out is 0.
         """
-        return reproduction.r0_of_sets(self._system, values, initial, period)
+        return reproduction.r0_of_sets(self._system, values, initial, period, at)
 
     def elasticities(self, values: Values, initial: Values | None = None) -> dict[str, float]:
         """(p/R0)·dR0/dp for each parameter p, the disease-free equilibrium moving with p."""
@@ -130,6 +140,46 @@ class Model:
         """Every non-negative equilibrium: `disease_free` first, then by number infected."""
         numbers = reproduction.numbers(self._system, values, initial)
         return equilibria(self._system, *numbers)
+
+    def disease_free_formula(self, initial: Values | None = None) -> "DiseaseFree":
+        """The disease-free equilibrium in symbols."""
+        from .symbolic import disease_free_formula
+
+        return disease_free_formula(self._system, initial)
+
+    def endemic_formula(self, initial: Values | None = None) -> "Endemic":
+        """The endemic equilibrium in symbols: explicit, or through the roots of a polynomial."""
+        from .symbolic import endemic_formula
+
+        return endemic_formula(self._system, initial)
+
+    def characteristic(
+        self, at: str = "disease-free", initial: Values | None = None
+    ) -> "Characteristic":
+        """The factored characteristic polynomial `at` the "disease-free" or "endemic" state."""
+        from .symbolic import characteristic
+
+        return characteristic(self._system, at, initial)
+
+    def invariant_region(self) -> "InvariantRegion":
+        """Why no compartment turns negative, and a bound on each population's total."""
+        from .symbolic import invariant_region
+
+        return invariant_region(self._system)
+
+    def elasticity_formulas(self, initial: Values | None = None) -> Mapping[str, sp.Expr]:
+        """The sensitivity index of R0 to each parameter, in symbols."""
+        from .symbolic import elasticity_formulas
+
+        return elasticity_formulas(self._system, initial)
+
+    def bifurcation(
+        self, name: str, span: tuple[float, float], values: Values, initial: Values | None = None
+    ) -> "Bifurcation":
+        """The branches of equilibria, and their bifurcations, as a parameter runs over `span`."""
+        from .bifurcation import bifurcation
+
+        return bifurcation(self._system, str(name), span, values, initial)
 
     def simulate(self, values: Values, initial: Values, times: Any) -> Run:
         """Solve from `initial` at `times[0]`. A compartment left out starts at 0.
@@ -183,15 +233,17 @@ class Model:
         start: float | None = None,
         seed: int = 0,
         executor: Executor | None = None,
+        endemic: bool = False,
     ) -> "Fit":
         """Maximum likelihood on the counts of `flow`, a pair (source, target).
 
         `free` maps parameters, and compartments' starting values, to ranges. `initial` holds at
-        the time `start`, by default the first edge of `cases`.
+        the time `start`, by default the first edge of `cases`. With `endemic`, each trial starts
+        at its own endemic equilibrium, and `initial` gives only the totals.
         """
         from .fitting.fit import fit
 
-        options = reporting, noise, start, seed, executor
+        options = reporting, noise, start, seed, executor, endemic
         return fit(self._system, cases, flow, values, initial, free, *options)
 
     def adjoint(self, cost: str, controls: Iterable[str]) -> "Adjoint":
@@ -218,6 +270,24 @@ class Model:
         from .control import optimal_control
 
         return optimal_control(self._system, values, initial, times, controls, cost)
+
+    def strategies(
+        self,
+        values: Values,
+        initial: Values,
+        times: Any,
+        controls: Mapping[str, tuple[float, float]],
+        cost: str,
+        flow: tuple[str | None, str | None],
+        spending: Mapping[str, str],
+    ) -> "Strategies":
+        """The optimal control for each subset of `controls`, ranked by cost-effectiveness.
+
+        `flow` is the pair whose cases are averted, and `spending` has each control's running cost.
+        """
+        from .control.strategies import strategies
+
+        return strategies(self._system, values, initial, times, controls, cost, flow, spending)
 
     def diagram(self, ax: "Axes | None" = None, dashed: bool | None = None) -> "Axes":
         """Draw the flows, one row for each population.

@@ -39,7 +39,10 @@ def fit(
     start: Any,
     seed: int,
     executor: Executor | None,
+    endemic: bool = False,
 ) -> Fit:
+    if endemic:
+        raise NotImplementedError
     likelihood = pose(system, cases, flow, values, initial, free, reporting, noise, start, executor)
     if not isinstance(seed, int | np.integer) or seed < 0:
         raise ModelError(f"`seed` must be a whole number, 0 or more; got {seed!r:.80}.")

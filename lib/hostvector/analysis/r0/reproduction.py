@@ -48,8 +48,12 @@ def _r0(system: System, p: Array, given: Array) -> Array:
     return radius(*checked_matrices(system, p, Points(system, p, given).state))
 
 
-def r0_of_sets(system: System, values: Values, initial: Values | None, period: Any) -> Any:
+def r0_of_sets(
+    system: System, values: Values, initial: Values | None, period: Any, at: Values | None = None
+) -> Any:
     """R0 for a reader's values, of which some may be arrays."""
+    if at is not None:
+        raise NotImplementedError
     if period is not None:
         return _periodic(system, values, initial, period)
     emptied: set[str] = set()
