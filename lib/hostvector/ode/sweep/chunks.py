@@ -24,7 +24,8 @@ from .taylor_stepper import Batch
 
 CHUNK_SETS = 2048  # enough to hide NumPy's overhead, few enough for the processor's cache
 CHUNK_NUMBERS = 5_000_000  # in a chunk's workspace, and in its curves
-FEW = 4  # so few sets are solved sooner one by one
+MIN_BATCH_SETS = 4  # a batch needs more than this: so few sets are solved sooner one by one
+FEW = MIN_BATCH_SETS
 GROUP = 16  # sets for the stiff solver in one task of an executor
 
 
@@ -77,7 +78,7 @@ class _Job:
         for i, name in enumerate(system.compartments):
             start[i] = sets.initial.get(name, 0.0)
         out = np.zeros((*start.shape, len(times))) if out is None else out
-        if count <= FEW or len(times) == 1:
+        if count <= MIN_BATCH_SETS or len(times) == 1:
             return out, np.ones(count, dtype=bool)
         series = Series(recurrence_of(system, frozenset(sets.varied)))
         batch = Batch(series, start, times, out, self.effort)
