@@ -32,7 +32,7 @@ bench: .venv/.test book
 	done; exit $$status
 
 $(BIN)/pip:
-	@$(PYTHON) -c 'import sys; sys.exit(0 if (3, 11) <= sys.version_info[:2] <= (3, 13) else "hostvector needs Python 3.11 to 3.13; name one, as in: make book PYTHON=python3.12")'
+	@$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else "hostvector needs Python 3.11 or later; name one, as in: make book PYTHON=python3.12")'
 	$(PYTHON) -m venv .venv
 
 .venv/.book: pyproject.toml constraints.txt | $(BIN)/pip

@@ -1,10 +1,11 @@
 # The same environment for conda: conda env create -f environment.yml
-# conda brings Python; pip brings the dependencies of pyproject.toml, as constraints.txt pins them.
+# conda brings Python and pandoc; pip brings the dependencies of pyproject.toml, as constraints.txt pins them.
 name: hostvector
 channels:
   - conda-forge
 dependencies:
-  - python>=3.11,<3.14
+  - python>=3.11
+  - pandoc
   - pip
   - pip:
       - --constraint constraints.txt
@@ -16,8 +17,8 @@ dependencies:
       - sympy>=1.14
       - tqdm>=4.70
       - epiweeks>=2.4
-      - openpyxl>=3.1.5
       - pandas>=3.1
+      - python-calamine>=0.11
       - anywidget>=0.11,<0.12
       - ipykernel>=7.4
       - ipython>=9.19

@@ -15,6 +15,7 @@ import yaml
 from packaging.requirements import Requirement
 from packaging.specifiers import SpecifierSet
 from packaging.utils import canonicalize_name
+from packaging.version import Version
 
 import hostvector
 
@@ -26,9 +27,14 @@ def test_the_two_version_numbers_agree():
     assert hostvector.__version__ == PROJECT["version"]
 
 
+def test_the_version_is_later_than_the_last_release_so_that_pip_upgrades():
+    assert Version(hostvector.__version__) > Version("0.1.0")
+
+
 def test_the_conda_environment_is_in_step():
     environment = yaml.safe_load((ROOT / "environment.yml").read_text("utf-8"))
-    python, _, pip = environment["dependencies"]
+    python, *programs, pip = environment["dependencies"]
+    assert programs == ["pandoc", "pip"]
     assert python == "python" + PROJECT["requires-python"]
     assert pip["pip"] == ["--constraint constraints.txt", *PROJECT["dependencies"], "--editable ."]
 
@@ -62,15 +68,16 @@ def test_no_scipy_is_allowed_whose_lsoda_is_unsafe_on_threads():
     assert "1.16.3" not in scipy.specifier
 
 
-def test_every_file_names_the_same_versions_of_python():
+def test_every_file_names_the_same_oldest_python_and_none_is_too_new():
     allowed = list(SpecifierSet(PROJECT["requires-python"]).filter(f"3.{n}" for n in range(8, 30)))
+    assert allowed[-1] == "3.29"
     workflow = yaml.safe_load((ROOT / ".github/workflows/book.yml").read_text("utf-8"))
-    assert workflow["jobs"]["test"]["strategy"]["matrix"]["python"] == allowed
+    assert workflow["jobs"]["test"]["strategy"]["matrix"]["python"] == allowed[:4]
     for name in ("README.md", "Makefile", "constraints.txt", "book/manual/building.md"):
-        ranges = re.findall(r"Python (3\.\d+) to (3\.\d+)", (ROOT / name).read_text("utf-8"))
-        assert set(ranges) == {(allowed[0], allowed[-1])}, name
-    first, last = (tuple(map(int, version.split("."))) for version in (allowed[0], allowed[-1]))
-    assert f"{first} <= sys.version_info[:2] <= {last}" in (ROOT / "Makefile").read_text("utf-8")
+        oldest = re.findall(r"Python (3\.\d+) or later", (ROOT / name).read_text("utf-8"))
+        assert set(oldest) == {allowed[0]}, name
+    first = tuple(map(int, allowed[0].split(".")))
+    assert f"sys.version_info >= {first}" in (ROOT / "Makefile").read_text("utf-8")
 
 
 @pytest.mark.slow

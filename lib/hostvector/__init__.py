@@ -8,7 +8,7 @@ import lazy_loader
 
 from . import old_paths
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 _export, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
 old_paths.install()

@@ -51,6 +51,10 @@ def main(argv: list[str] | None = None) -> int:
     except (BookError, OSError) as error:
         print(f"hostvector {args.command}: {error}", file=sys.stderr)
         return 1
+    except ModuleNotFoundError as error:
+        advice = "Install hostvector from its repository, or add [book] after the wheel's name."
+        print(f"hostvector {args.command} needs {error.name}. {advice}", file=sys.stderr)
+        return 1
     except KeyboardInterrupt:
         print(f"hostvector {args.command}: interrupted.", file=sys.stderr)
         return 130

@@ -351,3 +351,16 @@ def test_a_faulty_file_is_named(book, capsys, name, text, message):
         (book / name).write_bytes(text if isinstance(text, bytes) else text.encode())
     assert main(["build", str(book)]) == 1
     assert message in capsys.readouterr().err
+
+
+def test_the_site_is_staged_in_a_folder_with_ordinary_rights(tmp_path, monkeypatch):
+    def write_site(root, folder):
+        folder.mkdir()
+        modes.append(folder.parent.stat().st_mode)
+
+    modes = []
+    monkeypatch.setattr(build, "_check_book", lambda root: None)
+    monkeypatch.setattr(build, "_write_site", write_site)
+    site = build.build(tmp_path)
+    assert modes == [site.stat().st_mode]
+    assert list(site.parent.iterdir()) == [site]

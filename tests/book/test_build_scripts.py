@@ -2,6 +2,9 @@
 
 import base64
 import hashlib
+import os
+import re
+import socket
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -18,7 +21,8 @@ def registry(tmp_path, monkeypatch):
     """What npm would download; with None, it fails."""
     registry = SimpleNamespace(content=b"ok")
 
-    def npm(arguments, cwd, **options):
+    def npm(arguments, cwd, env, **options):
+        registry.environment = env
         if registry.content:
             Path(cwd, "a-b-1.0.tgz").write_bytes(registry.content)
         return SimpleNamespace(returncode=not registry.content, stderr="offline")
@@ -47,3 +51,21 @@ def test_a_bad_download_is_explained_and_not_kept(registry, tmp_path, content, m
     with pytest.raises(BookError, match=message):
         scripts.fetch(PACKAGE)
     assert not list(tmp_path.iterdir())
+
+
+def test_npm_trusts_the_systems_certificates(registry, monkeypatch):
+    monkeypatch.delenv("NODE_USE_SYSTEM_CA", raising=False)
+    scripts.fetch(PACKAGE)
+    assert registry.environment["NODE_USE_SYSTEM_CA"] == "1"
+
+
+def test_a_stalled_server_is_given_up_and_named(tmp_path, monkeypatch):
+    with socket.create_server(("127.0.0.1", 0)) as silent:
+        for name in [name for name in os.environ if re.search("(?i)^npm_config|proxy$", name)]:
+            monkeypatch.delenv(name)
+        monkeypatch.setenv("npm_config_registry", f"http://127.0.0.1:{silent.getsockname()[1]}")
+        monkeypatch.setenv("npm_config_noproxy", "127.0.0.1")
+        monkeypatch.setenv("HOSTVECTOR_CACHE", str(tmp_path))
+        monkeypatch.setattr(scripts, "SILENT_SECONDS", 1)
+        with pytest.raises(BookError, match="sent nothing for 1 s"):
+            scripts.fetch(PACKAGE)

@@ -2,6 +2,8 @@
 
 import base64
 import io
+import sys
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -163,3 +165,13 @@ def test_a_bad_slider_is_refused_at_once(arguments, message):
     with pytest.raises(hv.ModelError, match=message) as error:
         Slider("beta", *arguments, log=True)
     assert "'beta'" in str(error.value)
+
+
+def test_on_colab_an_explorer_names_the_widget_manager(monkeypatch):
+    output = SimpleNamespace(enable_custom_widget_manager=lambda: None)
+    output._widgets = SimpleNamespace(_installed_url="the manager")
+    monkeypatch.setitem(sys.modules, "google.colab.output", output)
+    decay = hv.Model([hv.Flow("X", None, "k*X")], [])
+    _, metadata = hv.explore(decay, {"k": 1}, {"X": 1}, [0, 1])._repr_mimebundle_()
+    manager = {"colab": {"custom_widget_manager": {"url": "the manager"}}}
+    assert metadata["application/vnd.jupyter.widget-view+json"] == manager

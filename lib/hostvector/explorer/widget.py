@@ -129,7 +129,9 @@ class Explorer(ipywidgets.VBox):
         png, alt = self._stand_in
         view = {"version_major": 2, "version_minor": 0, "model_id": self.model_id}
         data = {"text/plain": repr(self), "application/vnd.jupyter.widget-view+json": view}
-        return data | {"image/png": base64.b64encode(png).decode()}, {"image/png": {"alt": alt}}
+        _, for_colab = self._charts._repr_mimebundle_() or ({}, {})  # it names a widget manager
+        metadata = for_colab | {"image/png": {"alt": alt}}
+        return data | {"image/png": base64.b64encode(png).decode()}, metadata
 
     def __repr__(self) -> str:
         return f"<Explorer of {', '.join(self._model.compartments)}>"

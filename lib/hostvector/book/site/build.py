@@ -1,7 +1,7 @@
 """Build the site with warnings as errors, and replace the last one only if that succeeds."""
 
 import shutil
-import tempfile
+import uuid
 from contextlib import suppress
 from pathlib import Path
 
@@ -22,9 +22,14 @@ def build(folder: Path) -> Path:
     site = root / "_build" / "html"
     place = _place_of(site)
     place.parent.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(prefix=".staging-", dir=place.parent) as staging:
-        _write_site(root, Path(staging, "html"))
-        _replace(place, Path(staging, "html"))
+    # Not a TemporaryDirectory: on Windows the site would keep its rights, for the owner alone.
+    staging = place.parent / f".staging-{uuid.uuid4().hex[:8]}"
+    staging.mkdir()
+    try:
+        _write_site(root, staging / "html")
+        _replace(place, staging / "html")
+    finally:
+        shutil.rmtree(staging, ignore_errors=True)
     return site
 
 

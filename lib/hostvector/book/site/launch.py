@@ -21,7 +21,7 @@ BINDER_FILES = (".binder", "binder", "environment.yml", "requirements.txt")
 _NAME = r"[\w.-]+/[\w.-]+?"
 
 INSTRUCTIONS = """\
-**Before you start.** This notebook needs Python 3.11 to 3.13 and the book's library, hostvector. \
+**Before you start.** This notebook needs Python 3.11 or later and the book's library, hostvector. \
 That is not on PyPI, so do not install it by name. Take the file `{wheel}` from the menu from \
 which you downloaded this notebook, where it is called "library". Then, in the folder of both:
 
@@ -39,11 +39,12 @@ import sys
 if importlib.util.find_spec("hostvector") is None:
     if "google.colab" not in sys.modules:
         raise ModuleNotFoundError("Install hostvector as the cell above says.")
-    # Without dependencies, as Colab needs its own ipykernel and ipywidgets.
     wheel = "{wheel}"
-    pip = [sys.executable, "-m", "pip", "install", "--quiet"]
+    pip = [sys.executable, "-m", "pip", "install", "--quiet", "--no-warn-conflicts"]
+    missing = ["anywidget", "epiweeks", "lazy-loader", "python-calamine"]
+    subprocess.run([*pip, *missing], check=True)
+    # Without dependencies, as Colab needs its own ipykernel and ipywidgets.
     subprocess.run([*pip, "--no-deps", wheel], check=True)
-    subprocess.run([*pip, "anywidget", "epiweeks", "lazy-loader"], check=True)
     importlib.invalidate_caches()"""
 
 
