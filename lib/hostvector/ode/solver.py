@@ -2,10 +2,11 @@
 
 import threading
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 import sympy as sp
@@ -40,6 +41,15 @@ def raising() -> Iterator[None]:
     """Make a failure of `odeint` an exception. All threads share the filters, so they queue."""
     with _FILTERS, warnings.catch_warnings(action="error", category=ODEintWarning):
         yield
+
+
+def integrate(rhs: Callable[..., Any], start: Array, times: Any, **options: Any) -> Array | None:
+    """`odeint` with these options, or None if it fails or a rate is undefined."""
+    with _FILTERS, warnings.catch_warnings(action="error", category=ODEintWarning):
+        try:
+            return odeint(rhs, start, times, **options)
+        except (ODEintWarning, *UNDEFINED):
+            return None
 
 
 def solve(
