@@ -1,4 +1,4 @@
-"""The best course of some parameters through time: Pontryagin's conditions, and the optimum."""
+"""Optimal control: Pontryagin's conditions, the optimum, and cost-effectiveness."""
 
 from .pontryagin import Adjoint, adjoint
 from .search import Optimum, optimal_control

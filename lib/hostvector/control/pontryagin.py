@@ -14,11 +14,11 @@ from .problem import control_bounds, control_names, with_cost
 
 @dataclass(frozen=True)
 class Adjoint:
-    """The conditions for the least integral of a running cost, with a free end.
+    """The conditions for the least integral of a running cost, with a free final state.
 
-    `multipliers` has each compartment's adjoint variable, which is 0 at the end, and `equations` its
-    rate of change. `optimality` has ∂H/∂u for each control u. `controls` has the u that makes H
-    least, for those in which H is a parabola that opens upwards.
+    `multipliers` has each compartment's adjoint variable, which is 0 at the end (the transversality
+    condition), and `equations` its rate of change. `optimality` has ∂H/∂u for each control u.
+    `controls` has the u that minimises H, for those in which H is a convex quadratic.
     """
 
     hamiltonian: sp.Expr
@@ -32,14 +32,14 @@ class Adjoint:
         def side(expression: sp.Expr) -> str:
             return broken(expression.xreplace(self._named))
 
-        prices = self.multipliers.values()
-        lines = [f"H &= {side(self.hamiltonian.xreplace(dict.fromkeys(prices, sp.S.Zero)))}"]
-        for price in prices:
-            change = side(self.hamiltonian.diff(price))
-            lines.append(rf"&\quad + {latex(price)} \Bigl({change}\Bigr)")
+        adjoints = self.multipliers.values()
+        lines = [f"H &= {side(self.hamiltonian.xreplace(dict.fromkeys(adjoints, sp.S.Zero)))}"]
+        for variable in adjoints:
+            change = side(self.hamiltonian.diff(variable))
+            lines.append(rf"&\quad + {latex(variable)} \Bigl({change}\Bigr)")
         for name, rate in self.equations.items():
             lines.append(rf"\frac{{d{latex(self.multipliers[name])}}}{{dt}} &= {side(rate)}")
-        ends = " = ".join(f"{latex(multiplier)}(T)" for multiplier in prices)
+        ends = " = ".join(f"{latex(multiplier)}(T)" for multiplier in adjoints)
         lines.append(rf"0 &= {ends}" if len(self.multipliers) < 7 else r"0 &= \text{each, at } T")
         for name, slope in self.optimality.items():
             lines.append(rf"\frac{{\partial H}}{{\partial {latex(name)}}} &= {side(slope)}")
@@ -58,8 +58,8 @@ def adjoint(system: System, cost: Any, controls: Any) -> Adjoint:
     multipliers = {name: sp.Symbol(f"{stem}_{name}") for name in system.compartments}
 
     # Each flow adds its rate, times what one individual's move along it costs.
-    price: dict[str | None, Any] = {None: 0, **multipliers}  # type: ignore[dict-item]
-    weights = [sp.S.One, *(price[flow.target] - price[flow.source] for flow in system.flows)]
+    costate: dict[str | None, Any] = {None: 0, **multipliers}  # type: ignore[dict-item]
+    weights = [sp.S.One, *(costate[flow.target] - costate[flow.source] for flow in system.flows)]
     slopes = derivatives([running, *system.rates], [*system.states, *map(sp.Symbol, names)])
 
     def slope(j: int, sign: int) -> sp.Expr:

@@ -1,15 +1,15 @@
 """Check the cost and the controls of a control problem."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from functools import lru_cache
 from typing import Any
 
 import sympy as sp
 
 from ..core.building import with_flows
-from ..core.errors import ModelError
+from ..core.errors import ModelError, quoted
 from ..core.flows import Flow
-from ..core.inputs import check_parameter, number_range
+from ..core.inputs import by_name, check_parameter, number_range
 from ..core.parsing import spelt_as
 from ..core.system import System
 
@@ -46,3 +46,14 @@ def control_bounds(system: System, controls: Any) -> dict[str, tuple[float, floa
         raise ModelError(f"`controls` must give bounds, as in {{{names[0]!r}: (0, 1)}}.")
     pairs = zip(names, controls.values(), strict=True)
     return {name: number_range(ends, repr(name), "controls") for name, ends in pairs}
+
+
+def total_spending(system: System, spending: Any, controls: Collection[str]) -> str:
+    """The sum of the controls' running costs, as text."""
+    spending = by_name(spending, "spending", system.names)
+    if {*spending} != {*controls}:
+        raise ModelError(
+            f"`spending` must give a running cost for each of {quoted(controls)}, and for nothing "
+            f"else; got {quoted(spending) or 'none'}."
+        )
+    return " + ".join(f"({Flow(None, 'spent', text).rate})" for text in spending.values())

@@ -1,10 +1,10 @@
-"""The cost of a course of controls, and its gradient, by fixed steps of Runge and Kutta.
+"""The objective for given controls, and its gradient, by the classical Runge-Kutta method.
 
 The gradient is that of the steps themselves, which is the adjoint equation in discrete form. It
 fits the cost to rounding error, as a line search needs.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -15,6 +15,9 @@ from ..core.inputs import Values, parameter_list
 from ..core.schedule import Schedule, pieces
 from ..core.system import Array, Compiled, System
 from ..ode.solver import UNDEFINED
+
+NEGATIVE_SHARE, NEGATIVE_SIZE = 1e-3, 1e-12  # of a compartment's peak, and absolute: still noise
+STEP_SLACK = 1e-9  # of a step, so that rounding adds none
 
 
 class TooCoarse(Exception):
@@ -41,12 +44,29 @@ class Steps:
         marks = Schedule(dict.fromkeys(times.tolist(), 0.0))
         begins, p = [], []
         for begin, end, now in pieces({**values, **dict.fromkeys(names, marks)}, *times[[0, -1]]):
-            count = int(np.ceil((end - begin) / longest - 1e-9)) or 1
+            count = int(np.ceil((end - begin) / longest - STEP_SLACK)) or 1
             begins += np.linspace(begin, end, count + 1)[:-1].tolist()
             p += [parameter_list(system, now)] * count
         self.t, self.h, self.p = np.array(begins), np.diff([*begins, times[-1]]), np.array(p)
         self.interval = times.searchsorted(self.t + self.h / 2) - 1
         self.nodes = self.interval.searchsorted(np.arange(len(times)))
+
+    def pieces(self, level: Array) -> Iterator[tuple[float, float, list[float]]]:
+        """(begin, end, p) for each span in which no Schedule steps, with constant controls."""
+        self.p[:, self.places] = level
+        first = np.r_[0, 1 + np.flatnonzero(np.diff(self.p, axis=0).any(axis=1))]
+        edges = [*self.t[first], self.t[-1] + self.h[-1]]
+        return zip(edges, edges[1:], self.p[first].tolist(), strict=False)
+
+    def control_slopes(self, level: Array) -> Array:
+        """The size of each equation's slope in each control, at a state with nothing empty."""
+        function, rows, columns = _compiled(self.system, self.names)
+        self.p[:, self.places], size = level, len(self.start)
+        y = np.random.default_rng(0).uniform(0.2, 1, size) * (self.start.max() or 1.0)
+        slopes = np.zeros((size, size + len(level)))
+        with np.errstate(all="ignore"):
+            slopes[rows, columns] = [np.abs(x).max() for x in function(self.t, y, self.p.T)[size:]]
+        return slopes[:, size:]
 
     def states(self, controls: Array) -> Array:
         """A row for the start of each step, and one for the end. The cost is the last column."""
@@ -66,8 +86,8 @@ class Steps:
             states = np.array(path, dtype=float)
         except UNDEFINED:
             raise TooCoarse from None
-        classes = states[:, :-1]
-        negative = (classes < -1e-3 * classes.max(axis=0) - 1e-12).any()
+        sizes = states[:, :-1]
+        negative = (sizes < -NEGATIVE_SHARE * sizes.max(axis=0) - NEGATIVE_SIZE).any()
         if not np.isfinite(states).all() or (negative and not self.may_overdraw):
             raise TooCoarse
         return states
