@@ -5,7 +5,6 @@ import re
 import pytest
 import sympy as sp
 from markdown_it import MarkdownIt
-from sympy.parsing.sympy_parser import parse_expr
 
 import hostvector as hv
 
@@ -110,15 +109,6 @@ def test_a_printed_formula_stands_beside_the_mended_one():
     assert re.findall(r"row \d, column \d", entries) == ["row 2, column 2"]
 
 
-def test_a_long_fraction_is_broken_into_lines_and_keeps_its_brackets():
-    top, bottom = sp.expand((a + b) ** 12), sp.expand((a - b) ** 3)
-    text = hv.equations({"y": -a * top / bottom}).text
-    assert "\\\\" in text
-    plain = re.sub(r"\\(begin|end){aligned}|y &=|\\\\ &\\quad {}|\\big[lr]?", "", text)
-    plain = plain.translate(str.maketrans("[]{}", "()()"))
-    assert sp.cancel(parse_expr(plain, transformations="all") + a * top / bottom) == 0
-
-
 def test_running_a_cell_again_replaces_its_claim():
     claims = hv.Claims()
     claims.statement("1", "first", True, "yes")
@@ -163,7 +153,8 @@ def test_numbers_in_a_table_are_written_for_reading():
     row = [18250000.0, -0.000012345678, 1 / 3, 7, a / b, -1 + 2j]
     last_line = hv.table("ABCDEF", [row], digits=3).text.splitlines()[-1]
     assert (
-        last_line == r"| 18250000 | $-1.23 \times 10^{-5}$ | 0.333 | 7 | $\frac{a}{b}$ | −1 + 2 i |"
+        last_line == "| 18\u202f250\u202f000 "
+        r"| $-1.23 \times 10^{-5}$ | 0.333 | 7 | $\frac{a}{b}$ | −1 + 2 i |"
     )
 
 

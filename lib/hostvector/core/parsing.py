@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Collection, Mapping
 from functools import lru_cache
 from itertools import pairwise
+from typing import Literal
 from unicodedata import normalize
 
 import sympy as sp
@@ -35,14 +36,15 @@ _PASTED = str.maketrans(
     {"−": "-", "–": "-", "·": "*", "⋅": "*", "∙": "*", "×": "*", "∗": "*", "÷": "/"}
     | {"²": "^2", "³": "^3"}
 )
-_NAME = r"[^\W\d]\w*"
+ACCENTS = {"\u0302": "hat", "\u0303": "tilde", "\u0304": "bar", "\u0305": "bar"}  # combining marks
+NAME = rf"[^\W\d][\w{''.join(ACCENTS)}]*"
 _NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
-_TOKEN = re.compile(rf"{_NUMBER}|{_NAME}|\*\*|\S")
+_TOKEN = re.compile(rf"{_NUMBER}|{NAME}|\*\*|\S")
 
 
 def check_name(name: object, role: str) -> str:
     """Return `name` if a rate could refer to it."""
-    if not isinstance(name, str) or not re.fullmatch(_NAME, name.translate(_PASTED)):
+    if not isinstance(name, str) or not re.fullmatch(NAME, name.translate(_PASTED)):
         raise ModelError(f"{name!r} cannot name {role}. Use letters, digits and '_', as in 'S_h'.")
     if name == "t" or name in FUNCTIONS:
         meaning = "time" if name == "t" else "a function"
@@ -54,7 +56,7 @@ def names_in(text: str) -> list[str]:
     """The names that a rate uses, even those that cancel, in order of appearance."""
     tokens = _TOKEN.findall(text.translate(_PASTED))
     names = (token for token, after in pairwise([*tokens, ""]) if after != "(")
-    return [name for name in dict.fromkeys(names) if name != "t" and re.fullmatch(_NAME, name)]
+    return [name for name in dict.fromkeys(names) if name != "t" and re.fullmatch(NAME, name)]
 
 
 def spelt_as(name: str, known: Collection[str]) -> str:
@@ -68,8 +70,8 @@ def spelt_as(name: str, known: Collection[str]) -> str:
     return alike[0] if len(alike) == 1 else name
 
 
-def folded(name: str) -> str:
-    return normalize("NFKC", name)
+def folded(name: str, form: Literal["NFC", "NFKC"] = "NFKC") -> str:
+    return normalize(form, name.replace("\N{COMBINING OVERLINE}", "\N{COMBINING MACRON}"))
 
 
 def respelt(text: str, spellings: Mapping[str, str]) -> str:
@@ -85,6 +87,11 @@ def parse(text: object, definitions: Mapping[str, sp.Expr] | None = None) -> sp.
         raise ModelError(f"A rate is text, such as 'mu*S'; got {text!r:.80}.")
     used = [name for name in names_in(text) if name in definitions] if definitions else []
     return _parse(text, *((name, (definitions or {})[name]) for name in used))
+
+
+def written_terms(text: str) -> list[sp.Expr]:
+    """The terms of a text that `parse` accepts, before like terms are added up."""
+    return _Parser(text, {}).terms()
 
 
 @lru_cache(maxsize=8192)
@@ -119,7 +126,7 @@ class _Parser:
         if not self.tokens:
             return self.error("a bracket is never closed")
         token = self.tokens[-1]
-        if token == "(" or re.fullmatch(f"{_NAME}|{_NUMBER}", token):
+        if token == "(" or re.fullmatch(f"{NAME}|{_NUMBER}", token):
             return self.unreadable(
                 f"an operator is missing before {token!r}. Write '*' for a product"
             )
@@ -136,10 +143,13 @@ class _Parser:
         return self.checked(expression)
 
     def sum(self) -> sp.Expr:
+        return sp.Add(*self.terms())
+
+    def terms(self) -> list[sp.Expr]:
         terms = [self.product()]
         while sign := self.take("+", "-"):
             terms.append(self.product() if sign == "+" else -self.product())
-        return sp.Add(*terms)
+        return terms
 
     def product(self) -> sp.Expr:
         factors = [self.signed()]
@@ -179,7 +189,7 @@ class _Parser:
             if len(token) > 100 or abs(int(token.lower().partition("e")[2] or 0)) > 308:
                 raise self.error("a number is past the limits of 100 digits and 1e±308")
             return sp.Rational(token)
-        if not re.fullmatch(_NAME, token):
+        if not re.fullmatch(NAME, token):
             raise self.unreadable(f"{token!r} stands where a number or a name should")
         if token in FUNCTIONS:
             if not self.take("("):

@@ -2,8 +2,10 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from contextvars import ContextVar
 from numbers import Real
+from types import MappingProxyType
 from typing import Any
 
 import sympy as sp
@@ -11,10 +13,14 @@ from sympy.printing.latex import greek_letters_set
 from sympy.printing.str import StrPrinter
 
 from .errors import ModelError
-from .parsing import check_name
+from .parsing import ACCENTS, check_name
 
 _CAPITALS = "Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega".split()  # noqa: SIM905
 _GREEK = (greek_letters_set - {"omicron"}) | {*_CAPITALS, "varepsilon", "varphi", "vartheta"}
+_SPELT_ACCENT = re.compile(r"(\D+?)(\d*)(tilde|hat|bar)(\d*)")  # betatilde, R0hat, Sbar1
+
+# LaTeX that a report shows in place of some names. Nothing typeset may be cached across a change.
+SYMBOLS: ContextVar[Mapping[str, str]] = ContextVar("symbols", default=MappingProxyType({}))
 
 
 def latex(expression: sp.Basic | str, last: Sequence[sp.Symbol] = ()) -> str:
@@ -50,14 +56,37 @@ def latex(expression: sp.Basic | str, last: Sequence[sp.Symbol] = ()) -> str:
 
 def _name(name: str) -> str:
     name, star = (name[:-1], "^{*}") if name.endswith("*") else (name, "")
+    if symbol := SYMBOLS.get().get(name):
+        return f"{{{symbol}}}{star}" if "^" in symbol else symbol + star
     stem, *subscripts = [part for part in name.split("_") if part] or [r"\_"]
+    accents = [part for part in subscripts if part in ACCENTS.values()]
+    subscripts = [part for part in subscripts if part not in accents]
+    if (spelt := _SPELT_ACCENT.fullmatch(stem)) and (len(spelt[1]) == 1 or spelt[1] in _GREEK):
+        stem, accents = spelt[1] + spelt[2] + spelt[4], [spelt[3], *accents]
     if numbered := re.fullmatch(r"(\D+)(\d+)", stem):
         stem, subscripts = numbered[1], [numbered[2], *subscripts]
     subscript = "_{" + ",".join(map(_word, subscripts)) + "}" if subscripts else ""
-    return _word(stem) + subscript + star
+    return _accented(_word(stem), accents) + subscript + star
+
+
+def _accented(text: str, accents: Iterable[str]) -> str:
+    for accent in accents:
+        text = rf"\{accent}{{{text}}}"
+    return text
+
+
+def with_marks(text: str) -> str:
+    """The LaTeX of a name, with a combining mark in place of each accent's command."""
+    for mark, accent in [*ACCENTS.items()] * 2:  # twice, for an accent on an accent
+        text = re.sub(rf"\\{accent}{{((?:[^{{}}]|{{[^{{}}]*}})*)}} ?", rf"\1{mark}", text)
+    return text
 
 
 def _word(word: str) -> str:
+    decomposed = unicodedata.normalize("NFD", word)
+    bare = decomposed.rstrip("".join(ACCENTS))
+    if bare != decomposed and (len(bare) == 1 or bare in _GREEK):
+        return _accented(_word(bare), (ACCENTS[mark] for mark in decomposed[len(bare) :]))
     if len(word) == 1:
         letter = re.fullmatch(r"GREEK (\w+) LETTER (\w+)", unicodedata.name(word, ""))
         spelt = letter[2].replace("LAMDA", "LAMBDA").lower() if letter else ""
@@ -65,6 +94,9 @@ def _word(word: str) -> str:
         return "\\" + spelt if spelt in _GREEK else word
     if word in _GREEK:
         return "\\" + word
+    letters = re.findall(f".[{''.join(ACCENTS)}]*", word)
+    if len(letters) > 1 and ACCENTS.keys() & set(decomposed):
+        word = " ".join(map(_word, letters))
     return word if re.fullmatch(r"\D?\d+", word) else rf"\mathit{{{word}}}"
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from itertools import cycle
 from typing import NamedTuple
+from unicodedata import normalize
 
 
 class Look(NamedTuple):
@@ -29,7 +30,7 @@ def looks(names: Sequence[str]) -> dict[str, Look]:
     """A look for each compartment. Its kind is read from its name, as in S_h, e_v, M_u and B_i."""
     spare, result = cycle(OTHERS), {}
     for name in names:
-        stem, _, subscript = name.lower().partition("_")
+        stem, _, subscript = normalize("NFD", name).lower().partition("_")
         kind = stem[:1] if stem[:1] in KINDS else subscript.replace("u", "s")
         result[name] = KINDS[kind] if kind in KINDS else next(spare)
     return result

@@ -1,19 +1,25 @@
 """Tables that read well in JupyterLab and on the site."""
 
+import html
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import sympy as sp
 
 from ..core.errors import ModelError
+from ..core.language import tr
+from ..core.numerals import NARROW_SPACE, numeral
 from ..core.typesetting import latex
 
+Form = Literal["markdown", "text", "html"]
+
+_FLUSH_LEFT = 'style="text-align: left; vertical-align: top"'
 _MATHS_OR_CODE = re.compile(r"(\$[^$\s](?:[^$]*[^$\s\\])?\$|`[^`<]+`)")
-_ACTIVE_MACROS = re.compile(r"\\(href|compartment|style|cssId|require|def|let|(re)?newcommand)\b")
+_ACTIVE_MACROS = re.compile(r"\\(href|class|style|cssId|require|def|let|(re)?newcommand)\b")
 
 
 @dataclass(frozen=True)
@@ -29,7 +35,7 @@ class Markdown:
 
 def escape(text: str) -> str:
     """One line of Markdown in which only `$maths$` and `code` are more than text."""
-    parts = _MATHS_OR_CODE.split(" ".join(text.split()))
+    parts = _MATHS_OR_CODE.split(re.sub(rf"[^\S{NARROW_SPACE}]+", " ", text).strip())
     for i, part in enumerate(parts):
         if i % 2 == 0 or _ACTIVE_MACROS.search(part):
             parts[i] = re.sub(r"([\\`*_\[\]{}|#~$])", r"\\\1", part)
@@ -47,29 +53,48 @@ def shown(value: Any, digits: int = 7) -> str:
     if isinstance(value, str):
         return value
     if isinstance(value, bool | np.bool_):
-        return "yes" if value else "no"
+        return tr("yes") if value else tr("no")
     if isinstance(value, sp.Basic | sp.MatrixBase) and not isinstance(value, sp.Float | Integral):
         return f"${latex(value)}$"
     if isinstance(value, Integral | Real | sp.Float):
-        return _real(float(value), 15 if isinstance(value, Integral) else digits)
+        return numeral(value, digits, maths=True)
     if isinstance(value, complex):
-        imaginary = f" {'−' if value.imag < 0 else '+'} {_real(abs(value.imag), digits)} i"
-        return _real(value.real, digits) + (imaginary if value.imag else "")
+        imaginary = f" {'−' if value.imag < 0 else '+'} {shown(abs(value.imag), digits)} i"
+        return shown(value.real, digits) + (imaginary if value.imag else "")
     if isinstance(value, list | tuple | np.ndarray):
         return "(" + ", ".join(shown(item, digits) for item in value) + ")"
     return "" if value is None else str(value)
 
 
-def _real(value: float, digits: int) -> str:
-    mantissa, _, exponent = f"{value + 0.0:.{digits}g}".partition("e")
-    if exponent and not 0 < int(exponent) < 9:
-        return rf"${mantissa} \times 10^{{{int(exponent)}}}$"
-    return (f"{value:.0f}" if exponent else mantissa).replace("-", "−")
+def render_table(
+    header: Sequence[str], rows: Iterable[Sequence[str]], form: Form = "markdown", right: int = 0
+) -> str:
+    """Lay out cells, of which the last `right` columns are set flush right in Markdown.
+
+    For "markdown" the cells are Markdown already. For "text" and "html" they are plain text, and
+    the header may be empty.
+    """
+    lines = [header, *rows] if header else list(rows)
+    if form == "markdown":
+        lines.insert(1, [":--"] * (len(header) - right) + ["--:"] * right)
+        return "\n".join(f"| {' | '.join(line)} |" for line in lines)
+    if form == "text":
+        widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+        return "\n".join("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
+    body = "".join(_html_row(line, line is header) for line in lines)
+    return f'<table class="table tex2jax_ignore mathjax_ignore"><tbody>{body}</tbody></table>'
 
 
-def markdown_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
-    """A table of cells that are Markdown already."""
-    return "\n".join(f"| {' | '.join(row)} |" for row in [header, [":--"] * len(header), *rows])
+markdown_table = render_table  # its released name
+
+
+def _html_row(cells: Sequence[str], is_header: bool) -> str:
+    # MathJax, however it is set up, looks for no formula across the edge of an element.
+    texts = [re.sub(r"[$\\]", r"<span>\g<0></span>", html.escape(cell)) for cell in cells]
+    count, scope = (len(texts), "col") if is_header else (1, "row")
+    headings = [f'<th scope="{scope}" {_FLUSH_LEFT}>{text}</th>' for text in texts[:count]]
+    values = [f"<td {_FLUSH_LEFT}>{text}</td>" for text in texts[count:]]
+    return f"<tr>{''.join(headings + values)}</tr>"
 
 
 def table(header: Sequence[Any], rows: Iterable[Iterable[Any]], digits: int = 7) -> Markdown:
@@ -78,4 +103,4 @@ def table(header: Sequence[Any], rows: Iterable[Iterable[Any]], digits: int = 7)
     for row in cells:
         if len(row) != len(header):
             raise ModelError(f"The header has {len(header)} cells, but {row} has {len(row)}.")
-    return Markdown(markdown_table(cells[0], cells[1:]))
+    return Markdown(render_table(cells[0], cells[1:]))

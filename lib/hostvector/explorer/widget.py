@@ -18,7 +18,7 @@ from ..core.errors import ModelError
 from ..core.flows import Infection
 from ..core.inputs import Values, time_array
 from ..core.schedule import Schedule, pieces
-from ..core.typesetting import latex
+from ..core.typesetting import latex, with_marks
 from ..model import Model, system_of
 from .picture import picture
 from .plan import Case, View, checked_cases, checked_sliders, checked_view
@@ -219,6 +219,6 @@ def _symbol(name: str) -> tuple[str, str]:
         size = "CAPITAL" if command[1].istitle() else "SMALL"
         return unicodedata.lookup(f"GREEK {size} LETTER {command[1].upper().replace('MB', 'M')}")
 
-    text = re.sub(r"\\(?:var)?([A-Za-z]+)", greek, latex(name).replace(r"\mathit", ""))
+    text = re.sub(r"\\(?:var)?([A-Za-z]+)", greek, with_marks(latex(name)).replace(r"\mathit", ""))
     stem, _, subscript = text.partition("_{")
     return re.sub(r"[{}\\]", "", stem), re.sub(r"[{}]", "", subscript)

@@ -134,7 +134,7 @@ class Claims:
 
         def short(formula: Any) -> str:
             formula = as_formula(formula)
-            return shown(formula) if formula.is_scalar and width(formula) < 18 else ""
+            return shown(formula) if formula.is_scalar and width(formula) < 11 else ""
 
         def against(formula: Any) -> _Outcome:
             return _Outcome.of(computed, lambda ours: (formula_agrees(formula, ours), ""))
