@@ -14,14 +14,17 @@ from matplotlib.colors import to_rgba
 from matplotlib.lines import Line2D
 
 from .core.inputs import Values, check_class_names, parameter_list, state_array
+from .core.language import tr, translatable
 from .core.typesetting import latex
 from .display.colours import KINDS, OTHERS, looks
+from .display.ticks import group_thousands
 from .model import Model, system_of
 from .ode.run import Run
 
 __all__ = ["curves", "family", "legend", "line_style", "panels", "use_style", "vector_field"]
 
 WIDTH = 7.2  # inches: at this width, text in a figure is about as large as the page's
+DAYS = translatable("days")
 _MARKERS = ["", "o", "s", "^", "D", "v"]
 _DASHES = [(), (6, 2), (1.5, 1.5), (6, 2, 1.5, 2), (3, 1.5), (10, 2)]
 
@@ -62,7 +65,7 @@ def panels(titles: Sequence[str], columns: int = 2, height: float = 2.6) -> list
     figure = plt.figure(figsize=(WIDTH, height * rows + 0.3))
     axes = [figure.add_subplot(rows, columns, i + 1) for i in range(len(titles))]
     for ax, letter, title in zip(axes, ascii_lowercase, titles, strict=False):
-        ax.set_title(f"({letter}) {title}")
+        group_thousands(ax).set_title(f"({letter}) {title}")
     return axes
 
 
@@ -78,7 +81,7 @@ def curves(
     ax: Axes | None = None,
     *,
     ylabel: str = "",
-    time_unit: str = "days",
+    time_unit: str = DAYS,
 ) -> Axes:
     """One compartment against time, as a solid line, or a list of them, each with its own dash."""
     ax = ax or plt.figure().add_subplot()
@@ -98,7 +101,7 @@ def family(
     ax: Axes | None = None,
     *,
     ylabel: str = "",
-    time_unit: str = "days",
+    time_unit: str = DAYS,
 ) -> Axes:
     """One compartment in several labelled runs, from light to dark in the order given."""
     ax = ax or plt.figure().add_subplot()
@@ -110,10 +113,10 @@ def family(
 
 
 def _labelled(ax: Axes, ylabel: str, time_unit: str) -> Axes:
-    ax.set(xlabel=f"Time ({time_unit})", ylabel=ylabel or ax.get_ylabel())
+    ax.set(xlabel=tr("Time ({unit})", unit=tr(time_unit)), ylabel=ylabel or ax.get_ylabel())
     if ax.get_xscale() == "linear":
         ax.locator_params(axis="x", nbins=5)
-    return ax
+    return group_thousands(ax)
 
 
 def legend(axes: Axes | Sequence[Axes], columns: int = 5, title: str | None = None) -> None:
@@ -176,7 +179,8 @@ def vector_field(
     ax = ax or plt.figure(figsize=(0.7 * WIDTH, 3.8)).add_subplot()
     arrows = {"angles": "xy", "scale_units": "xy", "scale": 1, "pivot": "mid", "color": "0.45"}
     ax.quiver(grid[i], grid[j], dx / length, dy / length, **arrows)  # type: ignore[arg-type]
-    ax.plot(held[i], held[j], "ko", mec="white", ms=9, label="equilibrium", clip_on=False, zorder=4)
+    label = tr("equilibrium")
+    ax.plot(held[i], held[j], "ko", mec="white", ms=9, label=label, clip_on=False, zorder=4)
     ax.set(xlim=x_range, ylim=y_range, xlabel=f"${latex(x)}$", ylabel=f"${latex(y)}$")
     ax.grid(False)
-    return ax
+    return group_thousands(ax)

@@ -110,6 +110,7 @@ def test_where_entries_use_one_another_in_any_order():
         (lambda: Model([Flow("S_h", None, "S_H")], []).r0({}), "did you mean 'S_h'"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:The model has both")
 def test_a_slip_in_a_model_is_named(make, message):
     with pytest.raises(ModelError, match=message):
         make()

@@ -83,9 +83,9 @@ def test_a_term_that_is_broken_between_its_factors_is_in_brackets(name):
     before = ""
     for line in rows(SHAPES[name]):
         if re.match(r" &(\\quad )+\\(times|big/)", line):
-            assert before.count(r"\Bigl(") == before.count(r"\Bigr)") + 1
+            assert before.count(r"\biggl\{") == before.count(r"\biggr\}") + 1
         before += line
-    assert r"\Bigl(" in before
+    assert r"\biggl\{" in before
 
 
 @pytest.mark.slow

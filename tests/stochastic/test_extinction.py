@@ -1,4 +1,4 @@
-"""The chance of extinction, against closed forms, generating functions and counted runs."""
+"""The probability of extinction, against closed forms, generating functions and counted runs."""
 
 import numpy as np
 import pytest
@@ -126,3 +126,86 @@ def test_a_start_that_is_far_from_rest_gets_a_warning():
 def test_what_is_no_branching_process_is_refused(model, values, initial, message):
     with pytest.raises(ModelError, match=message):
         model.extinction(values, initial)
+
+
+VERTICAL = {"b": 0.15, "c": 0.15, "g": 0.2, "m": 0.1, "q": 0.5}
+ONE_MOSQUITO = {"S": 1000, "S_v": 999, "I_v": 1}
+# The births and deaths of infected and of susceptible mosquitoes, as papers print them.
+BIRTHS = [
+    ("m*q*I_v - m*I_v", "m*(S_v + (1-q)*I_v) - m*S_v"),
+    ("-m*(1-q)*I_v", "m*(S_v + I_v - q*I_v) - m*S_v"),
+    ("(q*m - m)*I_v", "m*N_v - q*m*I_v - m*S_v"),
+    ("m*q*I_v - m*I_v", "m*(N_v - q*I_v) - m*S_v"),
+    ("0.05*I_v - 0.1*I_v", "0.1*(S_v + 0.5*I_v) - 0.1*S_v"),
+]
+
+
+def vertical_equations(infected, susceptible):
+    people, mosquitoes = "b*S*I_v/N", "c*S_v*I/N"
+    equations = {"S": f"-{people}", "I": f"{people} - g*I", "R": "g*I"}
+    equations |= {"S_v": f"{susceptible} - {mosquitoes}", "I_v": f"{infected} + {mosquitoes}"}
+    where = {"N": "S + I + R", "N_v": "S_v + I_v"}
+    return Model.from_equations(equations, {"I": people, "I_v": mosquitoes}, ["I", "I_v"], where)
+
+
+def vertical_flows():
+    flows = [Infection("S", "I", "b*S*I_v/N"), Infection("S_v", "I_v", "c*S_v*I/N")]
+    flows += [Flow(None, "S_v", "m*(S_v + (1-q)*I_v)"), Flow(None, "I_v", "m*q*I_v")]
+    flows += [Flow("I", "R", "g*I"), *deaths("m", "S_v I_v")]
+    return Model(flows, ["I", "I_v"], {"N": "S + I + R"})
+
+
+def of(model, values):
+    return {name: values[name] for name in model.parameters}
+
+
+@pytest.mark.parametrize("births", BIRTHS)
+def test_births_in_an_equation_do_not_cancel_deaths(births):
+    model = vertical_equations(*births)
+    assert model.extinction(of(model, VERTICAL), ONE_MOSQUITO) == pytest.approx(0.70394, abs=1e-5)
+    assert ("I_v", "S_v") not in [(flow.source, flow.target) for flow in model.flows]
+
+
+def test_sampled_runs_have_those_births_and_deaths():
+    """With no bites, infected mosquitoes are a linear birth and death process."""
+    values, start = VERTICAL | {"b": 0}, {"S": 10, "S_v": 9, "I_v": 1}
+    final = vertical_equations(*BIRTHS[0]).sample(values, start, [0, 10], 2000, seed=0).final
+    extinct = (1 - np.exp(-0.5)) / (1 - 0.5 * np.exp(-0.5))  # 0.565, and 0.393 if they cancel
+    assert binomtest(int((final["I_v"] == 0).sum()), 2000, extinct).pvalue > 1e-3
+
+
+def test_a_gain_that_may_be_births_or_a_smaller_loss_is_refused():
+    model = vertical_equations("m*q*I_v - m*I_v", "m*S_v + m*(1-q)*I_v - m*S_v")
+    with pytest.raises(ModelError, match="do not fix .*'I_v' has births.* list of flows"):
+        model.extinction(VERTICAL, ONE_MOSQUITO)
+    with pytest.raises(ModelError, match="do not fix"):
+        model.sample(VERTICAL, ONE_MOSQUITO, [0, 1], 2)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_one_problem_posed_in_several_ways_has_one_answer(seed):
+    generator = np.random.default_rng(seed)
+    b, c, g, m, q = generator.uniform([0.2, 0.2, 0.05, 0.03, 0], [0.9, 0.9, 0.3, 0.2, 0.9])
+    values, model = {"b": b, "c": c, "g": g, "m": m, "q": q}, vertical_flows()
+    _, expected = least_fixed_point(
+        lambda h, v: [(g + c * h * v) / (g + c), (m + b * v * h + m * q * v * v) / (m + b + m * q)],
+        2,
+    )
+    unit = generator.choice([1 / 24, 7, 365])
+    rescaled = {name: value * unit for name, value in values.items()} | {"q": q}
+    found = [
+        model.extinction(values, ONE_MOSQUITO),
+        model.extinction(rescaled, ONE_MOSQUITO),
+        vertical_equations(*BIRTHS[seed % 4]).extinction(values, ONE_MOSQUITO),
+    ]
+    for ends in [("S", "R"), ("R", "S"), ("I", None), ("S", "V"), ("I_v", "S_v")]:
+        idle = model.with_flows(Flow(*ends, f"v*{ends[0]}"))
+        found.append(idle.extinction(values | {"v": 0}, ONE_MOSQUITO))
+    assert found == pytest.approx([expected] * len(found), rel=1e-6)
+
+
+@pytest.mark.parametrize("ends", [("S", "R"), ("R", "S"), ("R", None), ("S", "V")])
+def test_a_flow_at_rate_zero_leaves_the_immune_as_they_are(ends):
+    idle = SIR.with_flows(Flow(*ends, f"v*{ends[0]}"))
+    start = {"S": 599, "I": 1, "R": 400}
+    assert idle.extinction({"beta": 3, "v": 0}, start) == pytest.approx(1 / 1.8, abs=2e-3)

@@ -11,6 +11,7 @@ import numpy as np
 
 from .errors import ModelError
 from .inputs import Values, number
+from .numerals import numeral
 
 MAX_STEPS = 1_000_000
 
@@ -104,7 +105,7 @@ def _steps(schedule: Schedule, first: float, last: float) -> Iterable[float]:
         return schedule.times
     if len(schedule.times) * (last - first) / period > MAX_STEPS:
         raise ModelError(
-            f"A Schedule with the period {period:g} steps more than {MAX_STEPS:,} times in this "
+            f"A Schedule with the period {period:g} steps more than {numeral(MAX_STEPS)} times in this "
             "run. Give the period in the unit of `times`, or shorten the run."
         )
     starts = period * np.arange(math.floor(first / period), math.floor(last / period) + 1)

@@ -8,6 +8,7 @@ import numpy as np
 
 from .errors import ModelError
 from .inputs import Values, by_name, check_class_names, check_parameter_names, number, state_array
+from .numerals import numeral
 from .schedule import Schedule
 from .system import Array, System
 
@@ -58,8 +59,8 @@ def read_sets(system: System, values: Values, initial: Values, times: int = 1) -
         )
     if count * times * len(system.compartments) > MAX_NUMBERS:
         raise ModelError(
-            f"{count:,} sets × {times:,} times × {len(system.compartments)} compartments is past the "
-            f"size limit of {MAX_NUMBERS:,} numbers. Ask for fewer times, or fewer sets at once."
+            f"{numeral(count)} sets × {numeral(times)} times × {len(system.compartments)} compartments is past the "
+            f"size limit of {numeral(MAX_NUMBERS)} numbers. Ask for fewer times, or fewer sets at once."
         )
     check_parameter_names(system, values)
     check_class_names(system, initial)

@@ -16,7 +16,8 @@ Lines = list[str]
 OPERATOR, BRACKETS, POWER = 1.3, 1.7, 1.4  # the room that each takes from a line
 SCRIPT = 0.75  # the size of a subscript
 # From the innermost outwards. Unlike \left and \right, these may stand on different lines.
-_BRACKETS = [(r"\bigl[", r"\bigr]"), (r"\Bigl(", r"\Bigr)"), (r"\biggl[", r"\biggr]")]
+# pandoc 2 does not know \Bigl.
+_BRACKETS = [(r"\bigl[", r"\bigr]"), (r"\biggl\{", r"\biggr\}"), (r"\Biggl[", r"\Biggr]")]
 _WIDTHS = {
     r"\\(left|right|math\w+|text|operatorname|[bB]igg?[lr]?|tilde|hat|bar)": 0.0,
     r"[-+=<>]|\\(times|cdot|[lg]eq?)|\\(exp|log|sin|cos|tanh|min|max)": 1.3,

@@ -9,20 +9,34 @@ import sympy as sp
 
 from ..core.agreement import as_formula, formula_agrees, number_agrees, printed_number
 from ..core.errors import ModelError
+from ..core.language import tr, translatable
 from ..display.maths import side_by_side, width
-from ..display.tables import Markdown, escape, markdown_table, shown
+from ..display.tables import Markdown, escape, render_table, shown
 
 VERDICTS = (
-    "reproduced",
-    "reproduced after a correction",
-    "not reproduced",
-    "cannot be checked",
-    "depends on an assumption",
+    translatable("reproduced"),
+    translatable("reproduced after a correction"),
+    translatable("not reproduced"),
+    translatable("cannot be checked"),
+    translatable("depends on an assumption"),
 )
 _REPRODUCED, _CORRECTED, _NOT_REPRODUCED, _UNCHECKED, _DEPENDS = VERDICTS
 ORDER = (_NOT_REPRODUCED, _DEPENDS, _CORRECTED, _UNCHECKED, _REPRODUCED)
 MARKS = dict(zip(VERDICTS, "✓≈✗?◐", strict=True))
-HEADINGS = ("Where", "The paper has", "We find", "Verdict")
+HEADINGS = (
+    translatable("Where"),
+    translatable("The paper has"),
+    translatable("We find"),
+    translatable("Verdict"),
+)
+_HOLDS, _FAILS = translatable("Holds with {choices}"), translatable("Fails with {choices}")
+# By whether the correction works, and whether it gives a number.
+_REMARKS = {
+    (True, False): translatable("Correction: {change}"),
+    (True, True): translatable("Correction: {change}, which gives {result}"),
+    (False, False): translatable("Tried without success: {change}"),
+    (False, True): translatable("Tried without success: {change}, which gives {result}"),
+}
 
 Correction = tuple[str, Any] | None
 
@@ -35,7 +49,7 @@ class Claim:
     found: str
     verdict: str
     finding: str = ""
-    formulas: str = ""  # LaTeX of the printed formula beside the mended one
+    formulas: str = ""  # LaTeX of the printed formula beside the corrected one
 
     def row(self) -> dict[str, str]:
         printed = f"{self.what}: {self.printed}" if self.printed else self.what
@@ -45,8 +59,9 @@ class Claim:
 
     def _repr_markdown_(self) -> str:
         row = self.row()
-        verdict = f"**{MARKS[self.verdict]} {self.verdict.capitalize()}.**"
-        return f"{verdict} {row['where']}, {row['printed']}. *We find:* {row['found']}"
+        verdict = f"**{MARKS[self.verdict]} {tr(self.verdict).capitalize()}.**"
+        found = tr("*We find:* {found}", found=row["found"])
+        return f"{verdict} {row['where']}, {row['printed']}. {found}"
 
 
 @dataclass(frozen=True)
@@ -65,13 +80,13 @@ class _Outcome:
             raise ModelError(f"Give at least two choices to try; got {list(result)}.")
         tried = {choice: test(value) for choice, value in result.items()}
         sentences = []
-        for opening, wanted in [("Holds with", True), ("Fails with", False)]:
+        for sentence, wanted in [(_HOLDS, True), (_FAILS, False)]:
             choices = [
                 f"{choice} ({text})" if text else str(choice)
                 for choice, (passed, text) in tried.items()
                 if passed == wanted
             ]
-            sentences.append(f"{opening} {'; '.join(choices)}" if choices else "")
+            sentences.append(tr(sentence, choices="; ".join(choices)) if choices else "")
         return cls([passed for passed, _ in tried.values()], _sentences(*sentences))
 
 
@@ -130,7 +145,7 @@ class Claims:
         note: str = "",
         finding: str = "",
     ) -> Claim:
-        """A formula or a matrix, in SymPy or as text. A correction mends the printed one."""
+        """A formula or a matrix, in SymPy or as text. A correction replaces the printed one."""
 
         def short(formula: Any) -> str:
             formula = as_formula(formula)
@@ -143,12 +158,12 @@ class Claims:
         verdict, found = _judge(against(printed), after)
         formulas = ""
         if verdict == _REPRODUCED:
-            found = found or "The same"
+            found = found or tr("The same")
         elif not isinstance(computed, Mapping):
-            found = _sentences(short(computed) or "A different expression", found)
-            mended = correction and verdict == _CORRECTED and (correction[1], "mended")
-            other, title = mended or (computed, "we find")
-            formulas = side_by_side(as_formula(printed), as_formula(other), ("our copy", title))
+            found = _sentences(short(computed) or tr("A different expression"), found)
+            corrected = correction and verdict == _CORRECTED and (correction[1], tr("corrected"))
+            other, title = corrected or (computed, tr("we find"))
+            formulas = side_by_side(as_formula(printed), as_formula(other), (tr("our copy"), title))
         found = _sentences(found, note)
         return self._add(Claim(where, what, short(printed), found, verdict, finding, formulas))
 
@@ -196,7 +211,7 @@ class Claims:
         return len(self._claims)
 
     def __repr__(self) -> str:
-        return "\n".join(f"{claim.where}: {claim.what}: {claim.verdict}" for claim in self)
+        return "\n".join(f"{claim.where}: {claim.what}: {tr(claim.verdict)}" for claim in self)
 
     def _repr_markdown_(self) -> tuple[str, dict[str, Any]]:
         rows = [claim.row() for claim in self]
@@ -210,14 +225,14 @@ class Claims:
 
 def claims_table(rows: Iterable[Mapping[str, str]]) -> str:
     """The Markdown table of rows such as `Claim.row` gives, with disagreements first."""
-    return markdown_table(
-        HEADINGS,
+    return render_table(
+        [tr(heading) for heading in HEADINGS],
         (
             [
                 row["where"],
                 row["printed"],
                 row["found"],
-                f"{MARKS[row['verdict']]}&nbsp;{row['verdict']}",
+                f"{MARKS[row['verdict']]}&nbsp;{tr(row['verdict'])}",
             ]
             for row in _ordered(rows)
         ),
@@ -227,7 +242,7 @@ def claims_table(rows: Iterable[Mapping[str, str]]) -> str:
 def findings_list(rows: Iterable[Mapping[str, str]]) -> str:
     """The Markdown list of those rows that have a finding, with disagreements first."""
     return "\n".join(
-        f"- **{MARKS[row['verdict']]} {row['verdict'].capitalize()}** ({row['where']}). "
+        f"- **{MARKS[row['verdict']]} {tr(row['verdict']).capitalize()}** ({row['where']}). "
         + row["finding"]
         for row in _ordered(rows)
         if row.get("finding")
@@ -245,15 +260,13 @@ def _judge(outcome: _Outcome, correction: tuple[str, _Outcome] | None) -> tuple[
     if not correction:
         return _NOT_REPRODUCED, outcome.text
     change, after = correction
-    remark = f"{'Correction' if any(after.passed) else 'Tried without success'}: {change}"
-    if len(after.passed) > 1:
-        remark = _sentences(remark, after.text)
-    elif after.text:
-        remark += f", which gives {after.text}"
+    several = len(after.passed) > 1
+    sentence = _REMARKS[any(after.passed), bool(after.text) and not several]
+    remark = tr(sentence, change=change, result=after.text)
     verdict = (
         _CORRECTED if all(after.passed) else _DEPENDS if any(after.passed) else _NOT_REPRODUCED
     )
-    return verdict, _sentences(outcome.text, remark)
+    return verdict, _sentences(outcome.text, remark, after.text if several else "")
 
 
 def _truth(holds: Any, what: str) -> bool:

@@ -4,14 +4,14 @@ What one compartment loses and others gain is a flow between them. Where the equ
 one such reading, the flows still add up to them, and a `Doubt` records the choice.
 """
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from itertools import combinations
 
 import sympy as sp
 
 from ..errors import ModelError, quoted
 from ..flows import Doubt, Flow, Infection
-from ..parsing import parse
+from ..parsing import parse, written_terms
 from ..summands import split
 from ..typesetting import as_text
 from .balances import Reading, divides, families, is_loss, is_negative, monomials, readings
@@ -28,6 +28,7 @@ def recover_flows(
 ) -> tuple[list[Flow], list[Doubt]]:
     """The flows of the reading that is nearest to the printed equations and leaves no doubt."""
     equations = {name: parse(text) for name, text in texts.items()}
+    terms = {name: written_terms(text) for name, text in texts.items()}
     new_infections = {name: parse(text) for name, text in new_texts.items()}
     tried = []
     for reading in readings(equations, where):
@@ -37,7 +38,7 @@ def recover_flows(
             if not is_part(new, texts[name], name, infected, reading)
         ]
         if not strangers:
-            tried.append(_Pairing(equations, infected, reading).result(new_infections))
+            tried.append(_Pairing(terms, infected, reading).result(new_infections))
             if not tried[-1][1]:
                 return tried[-1]
     if tried:
@@ -52,29 +53,29 @@ def recover_flows(
 
 class _Pairing:
     def __init__(
-        self, equations: Mapping[str, sp.Expr], infected: Collection[str], reading: Reading
+        self, equations: Mapping[str, list[sp.Expr]], infected: Collection[str], reading: Reading
     ) -> None:
         self.infected, self.reading = infected, reading
         self.doubts: list[Doubt] = []
         self.moves: dict[tuple[str | None, str | None], sp.Expr] = {}
-        self.left: dict[
-            sp.Expr, dict[str, sp.Expr]
-        ] = {}  # by shape and compartment: not yet in a flow
+        # What is not yet in a flow, by shape and compartment.
+        self.left: dict[sp.Expr, dict[str, sp.Expr]] = {}
+        # The coefficients of each compartment in the separate terms of its own equation.
+        self.per_capita: dict[str, list[sp.Expr]] = {name: [] for name in equations}
         self.drawn_on: set[tuple[sp.Expr, str]] = set()  # by an infection
         self.unexplained: list[tuple[str, sp.Expr]] = []  # infections that found no source
-        used = {s for rhs in equations.values() for s in rhs.xreplace(reading.definitions).atoms()}
+        sides = (sp.Add(*terms).xreplace(reading.definitions) for terms in equations.values())
+        used = {symbol for rhs in sides for symbol in rhs.atoms()}
         self.tallies = {name for name in equations if sp.Symbol(name) not in used}
         self.order = {name: i for i, name in enumerate(equations)}
-        for name, rhs in equations.items():
-            for term in sp.Add.make_args(rhs):
-                if name not in infected and self._is_birth(term, name):
-                    self._move(None, name, term)
-                else:
-                    self._book(name, term)
+        for name, terms in equations.items():
+            for term in terms:
+                self._enter(name, term)
         self.printed = {shape: dict(row) for shape, row in self.left.items()}
 
     def result(self, new_infections: Mapping[str, sp.Expr]) -> tuple[list[Flow], list[Doubt]]:
         flows = [f for name, new in new_infections.items() for f in self._infections(name, new)]
+        self._separate_births(new_infections)
         for shape, row in self.left.items():
             for family in families(row):
                 self._pair(shape, family)
@@ -88,10 +89,59 @@ class _Pairing:
                 flows.append(Flow(*ends, as_text(sp.factor_terms(self.moves[ends]))))
         return flows, list(dict.fromkeys(self.doubts))
 
+    def _enter(self, name: str, term: sp.Expr) -> None:
+        if name not in self.infected and self._is_birth(term, name):
+            self._move(None, name, term)
+        elif term.is_Add:
+            for part in term.args:
+                self._enter(name, part)
+        else:
+            self._book(name, term)
+            parts = split(self.reading.written_out(term), self.reading.varies)
+            self.per_capita[name] += [self._coefficient(part, name) for part in parts]
+
+    def _coefficient(self, amount: sp.Expr, name: str) -> sp.Expr:
+        return self.reading.balance(amount).get(sp.Symbol(name), sp.S.Zero)
+
+    def _separate_births(self, new_infections: Mapping[str, sp.Expr]) -> None:
+        """Births must not cancel deaths, as in q*m*I - m*I: both are events.
+
+        The gain is births if another compartment's births lack just so much. Otherwise it may as
+        well be a loss that is avoided, as in u*g*I - g*I, and the flows are in doubt.
+        """
+        netted = []
+        for name, coefficients in self.per_capita.items():
+            own, new = sp.Symbol(name), self._coefficient(new_infections.get(name, sp.S.Zero), name)
+            gains = monomials(sp.Add(*(c for c in coefficients if not is_loss(c))) - new)
+            losses = monomials(sp.Add(*filter(is_loss, coefficients)))
+            cancelling = (m for m in gains if any(divides(m, x) or divides(x, m) for x in losses))
+            gain = sp.Add(*(gains[m] * m for m in cancelling if gains[m] > 0))
+            # Written as one term, -(1 - q)*m*I is one loss unless other births lack q*m*I.
+            births = gain or sp.Add(*(size * m for m, size in losses.items() if size > 0))
+            if births != 0 and births in self._births_lacking(name):
+                self._move(None, name, births * own)
+                self._book(name, -births * own)
+            elif gain != 0:
+                netted.append(name)
+        if netted:
+            self._doubt(netted, f"whether {quoted(netted)} has births, or a smaller loss")
+
+    def _births_lacking(self, parent: str) -> Iterator[sp.Expr]:
+        """For each other compartment, by how much the births into it from `parent` are reduced."""
+        row = self.printed.get(sp.Symbol(parent), {})
+        for name in self.order.keys() - {parent}:
+            births = self.moves.get((None, name), sp.S.Zero)
+            if parent in map(str, births.free_symbols):
+                yield self._coefficient(births, name) - self._coefficient(births, parent)
+            if name in row and is_loss(row[name]):
+                yield -row[name]
+
     def _is_birth(self, term: sp.Expr, name: str) -> bool:
-        """mu*(S + I + R) is births into S, although I loses mu*I."""
+        """mu*(S + I + R) is births into S, although I loses mu*I. So is mu*(S + (1 - q)*I)."""
+        own, balance = sp.Symbol(name), self.reading.balance(term)
+        if own in balance and len(balance) > 1 and self.reading.varying.issuperset(balance):
+            return not any(map(is_loss, balance.values()))
         totals = (f.args for f in sp.Mul.make_args(term) if f.is_Add)
-        own = sp.Symbol(name)
         return not is_negative(term) and any(
             own in total and self.reading.varying.issuperset(total) for total in totals
         )

@@ -19,6 +19,7 @@ from matplotlib.textpath import text_to_path
 
 from ...core.errors import ModelError
 from ...core.flows import Infection
+from ...core.language import tr, translatable
 from ...core.parsing import names_in, parse
 from ...core.system import System
 from ...core.typesetting import latex
@@ -34,8 +35,8 @@ WIDEST_LABEL, WIDEST_NOTE = 15, 65  # half widths, in cells; a longer rate moves
 INK, RED = "#333333", KINDS["i"].colour
 STYLES: dict[str, dict[str, Any]] = {
     "flow": {"color": INK, "linewidth": 1.1},
-    "new infection": {"color": RED, "linewidth": 2.6},
-    "who infects whom": {"color": RED, "linewidth": 1.1, "linestyle": (0, (4, 2.5))},
+    translatable("new infection"): {"color": RED, "linewidth": 2.6},
+    translatable("who infects whom"): {"color": RED, "linewidth": 1.1, "linestyle": (0, (4, 2.5))},
 }
 
 
@@ -65,7 +66,8 @@ def draw(system: System, ax: Axes | None = None, dashed: bool | None = None) -> 
     except Crowded:
         raise ModelError(
             f"The model is too crowded for a diagram, which holds at most {MAX_BOXES} compartments "
-            f"and {MAX_ARROWS} arrows, and a dozen at any one compartment. Read its `flows` instead."
+            f"and {MAX_ARROWS} arrows, and a dozen at any one compartment. Read its `flows` "
+            "instead."
         ) from None
 
     own_figure = ax is None
@@ -86,9 +88,9 @@ def draw(system: System, ax: Axes | None = None, dashed: bool | None = None) -> 
         y -= 2 * h + 1
     if any(arrow.infectors for arrow in arrows):
         for style in list(STYLES)[1 : 3 if dashed else 2]:
-            w, h = _size(style, KEY_FONT)
+            w, h = _size(tr(style), KEY_FONT)
             _arrow(ax, [(left + 1, round(y - h)), (left + 8, round(y - h))], style, "key")
-            _write(ax, Rect(round(left + 9 + w), round(y - h), w, h), style, KEY_FONT)
+            _write(ax, Rect(round(left + 9 + w), round(y - h), w, h), tr(style), KEY_FONT)
             left += 2 * w + 12
 
     frame = ax.dataLim.padded(2)
