@@ -49,8 +49,8 @@ def test_a_name_with_an_accent_works_everywhere(s, b):
     ax = model.diagram()
     assert r"$\hat{S}_{h}$" in [text.get_text() for text in ax.texts]
     plt.close(ax.figure)
-    explorer = hv.explore(model, {b: 4}, initial, [0, 50], [hv.Slider(b, "Contact", 1, 5)])
-    assert "β̃" in str(explorer._repr_mimebundle_())
+    explorer = hv.explore(model, {b: 4}, initial, [0, 50], sliders=[hv.Slider(b, "Contact", 1, 5)])
+    assert "<var>β̃<sub>" in explorer.children[1].children[0].children[0].value
 
 
 def test_one_character_or_two_make_one_name():
