@@ -2,9 +2,10 @@
 
 import numpy as np
 import pytest
-from scipy.integrate import solve_ivp
+from scipy.integrate import odeint, solve_ivp
 from scipy.linalg import expm
 from scipy.optimize import brentq
+from scipy.special import expit
 
 from hostvector import Flow, Infection, Model, ModelError, Schedule
 from hostvector.papers import dengue_fogging as paper
@@ -156,7 +157,7 @@ def test_of_two_strains_the_stronger_counts_although_their_seasons_are_far_apart
     assert r0(model, {"w": W}, {"S": 50}) == pytest.approx(2.1, rel=1e-8)
 
 
-def test_a_trace_of_infection_holds_its_own_at_the_threshold():
+def test_a_trace_of_infection_neither_grows_nor_shrinks_at_the_threshold():
     values = paper.parameters | {"u": WEEKLY}
     values["b"] /= r0(paper.model, values, period=7)
     run = paper.model.simulate(values, {"S_h": 1000, "I_h": 1e-9}, [0, 280, 350])
@@ -220,3 +221,110 @@ def test_threshold_takes_a_period():
     values = paper.parameters | {"u": WEEKLY}  # R0 goes with the root of the recruitment
     found = paper.model.threshold("A_v", values, period=7)
     assert found == pytest.approx(300 / 2.4392736**2, rel=1e-6)
+
+
+# Vectors that breed only in a season, and the same problem posed twice
+
+BITES = [
+    Infection("S", "I", "0.3*S*I_v/N"),
+    Flow("I", "R", "0.2*I"),
+    Infection("S_v", "I_v", "0.3*S_v*I/N"),
+]
+TOTALS = {"N": "S + I + R", "N_v": "S_v + I_v"}
+BREEDING = Model(
+    [*BITES, Flow(None, "S_v", "on*N_v*(1 - N_v/30000)"), *deaths("mu", "S_v I_v")],
+    ["I", "I_v"],
+    TOTALS,
+)
+
+
+def with_steady_vector(recruitment="20"):
+    flows = [Infection("S", "I", "0.3*S*I_w/N"), Infection("S_w", "I_w", "0.3*S_w*I/N")]
+    flows += [Flow(None, "S_w", recruitment), *deaths("1/7", "S_w I_w")]
+    return Model([*BREEDING.flows, *flows], ["I", "I_v", "I_w"], TOTALS)
+
+
+def rainy(begin=100, speed=1):
+    on = Schedule({begin: speed, (begin + 150) % 365: 0}, period=365)
+    return {"on": on, "mu": speed / 7}
+
+
+def r0_of_breeding(steady=0.0, speed=1):
+    """With the logistic equation in closed form, and the infected in polar form."""
+    growth, death = 6 / 7 * speed, speed / 7
+    level, log_trough = 30000 * 6 / 7, -215 * death
+
+    def log_multiplier(r):
+        def rhs(t, z):
+            share = np.exp(-death * (t - 150)) if t > 150 else expit(log_trough + growth * t)
+            A = [[-0.2, 0.3 / r, 0.3 / r], [3e-4 * level * share / r, -death, 0]]
+            change = np.array([*A, [3e-4 * steady / r, 0, -1 / 7]]) @ z[:3]
+            return [*(change - z[:3] * change.sum() / z[:3].sum()), change.sum() / z[:3].sum()]
+
+        z = [1, 1, 1, 0]
+        for _ in range(2):
+            z = odeint(rhs, [*z[:3], 0], range(366), tfirst=True, rtol=1e-9, atol=1e-30)[-1]
+        return z[3]
+
+    return brentq(log_multiplier, 0.3, 5, xtol=1e-8)
+
+
+@pytest.mark.parametrize("initial", [{"S": 1000}, {"S": 1000, "S_v": 2000}])
+def test_vectors_persist_through_a_trough_of_5e_14_of_their_peak(initial):
+    assert r0(BREEDING, rainy(), initial) == pytest.approx(3.518, abs=5e-4)
+
+
+def test_a_steady_vector_does_not_hide_a_seasonal_one():
+    found = r0(with_steady_vector(), rainy(), {"S": 1000})
+    assert found == pytest.approx(3.707, abs=5e-4)
+    assert found == pytest.approx(r0_of_breeding(steady=140), rel=1e-6)
+
+
+def test_a_trough_of_1e_80_is_followed_and_a_deeper_one_is_refused():
+    found = r0(BREEDING, rainy(speed=6), {"S": 1000})
+    assert found == pytest.approx(r0_of_breeding(speed=6), rel=1e-6)
+    for begin in (0, 100, 300):
+        with pytest.raises(ModelError, match="'S_v' persists, but falls too low"):
+            r0(with_steady_vector(), rainy(begin, speed=12), {"S": 1000})
+
+
+@pytest.mark.parametrize("begin", [0, 1, *np.random.default_rng(0).integers(2, 365, 3).tolist()])
+def test_a_season_shifted_in_time_has_the_same_r0(begin):
+    model = with_steady_vector("60*max(0, sin(w*(t - begin)))")
+
+    def shifted(begin):
+        return r0(model, rainy(begin) | {"begin": begin, "w": W}, {"S": 1000})
+
+    assert shifted(begin) == pytest.approx(shifted(100), rel=1e-6)
+
+
+@pytest.mark.parametrize("pi", [3.14159, 3.1416, 3.141593, np.pi])
+def test_births_and_deaths_balance_with_a_rounded_pi(pi):
+    births = Flow(None, "S_v", "0.1*(1 + 0.3*cos(2*pi*t/365))*N_v")
+    model = Model([*BITES, births, *deaths("0.1", "S_v I_v")], ["I", "I_v"], TOTALS)
+    assert r0(model, {"pi": pi}, {"S": 1000, "S_v": 2000}) == pytest.approx(3.6788, abs=5e-5)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_r0_does_not_depend_on_units_phase_or_a_flow_at_rate_zero(seed):
+    random = np.random.default_rng(seed)
+    rates = dict(zip(["b", "g", "lay", "hatch", "mu"], random.uniform(0.1, 0.5, 5), strict=True))
+    rates |= {"lay": 20 * rates["lay"], "w": W}
+    flows = [
+        Infection("S", "I", "b*S*I_v/N"),
+        Flow("I", "R", "g*I"),
+        Infection("S_v", "I_v", "b*S_v*I/N"),
+        Flow(None, "L", "lay*(1 + cos(w*t + phase))^2*N_v/(1 + L/K)"),
+        Flow("L", "S_v", "hatch*L"),
+        *deaths("mu", "L S_v I_v"),
+    ]
+    model = Model(flows, ["I", "I_v"], TOTALS)
+
+    def posed(model=model, days=1.0, people=1.0, phase=0.0, **more):
+        values = {name: rate * days for name, rate in rates.items()} | more
+        values |= {"K": 3000 / people, "phase": phase}
+        return r0(model, values, {"S": 1000 / people}, 365 / days)
+
+    idle = model.with_flows(Flow(None, "S_v", "v*(1 + sin(3*w*t))"), Flow("S", "V", "v*S"))
+    others = [posed(days=365), posed(days=1 / 24), posed(people=1e6), posed(idle, v=0)]
+    assert [*others, posed(phase=random.uniform(0, 6))] == pytest.approx([posed()] * 5, rel=1e-6)

@@ -1,12 +1,9 @@
 """Scan the constant controls, for the cheapest one and for the range that is worth a search."""
 
-from contextlib import suppress
-
 import numpy as np
-from scipy.integrate import ODEintWarning, odeint
 
 from ..core.system import Array
-from ..ode.solver import UNDEFINED, raising
+from ..ode.solver import integrate
 from .runge_kutta import Steps
 
 RATIO, MOST_LEVELS = 2 ** (-1 / 3), 120  # of successive levels, from a bound towards no control
@@ -50,8 +47,7 @@ class ConstantScan:
 
     def _cost(self, level: Array) -> float:
         """By a solver for stiff equations, since a high level may be too fast for fixed steps."""
-        steps, cost = self.steps, np.inf
-        least = -np.inf if steps.may_overdraw else 0.0
+        steps, least = self.steps, -np.inf if self.steps.may_overdraw else 0.0
 
         def rhs(y: Array, t: float, p: list[float]) -> Array:
             return steps.system.rhs_at(t, np.maximum(y, least).tolist(), p)
@@ -59,10 +55,10 @@ class ConstantScan:
         y = steps.start
         options = {"rtol": RTOL, "atol": ATOL * y[y > 0].min(initial=1.0), "mxstep": 10_000}
         longest = steps.longest if steps.system.uses_time else 0.0
-        with suppress(ODEintWarning, *UNDEFINED), raising():
-            for begin, end, p in steps.pieces(level):
-                y = odeint(rhs, y, [begin, end], (p,), hmax=longest, **options)[-1]
-            cost = float(y[-1]) if np.isfinite(y).all() else np.inf
-        if cost < self.least:
+        for begin, end, p in steps.pieces(level):
+            path = integrate(rhs, y, [begin, end], args=(p,), hmax=longest, **options)
+            if path is None or not np.isfinite(y := path[-1]).all():
+                return np.inf
+        if (cost := float(y[-1])) < self.least:
             self.cheapest, self.least = level, cost
         return cost

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from itertools import combinations
+from itertools import combinations, cycle
 from math import nan
 from typing import TYPE_CHECKING, Any
 
@@ -12,7 +12,7 @@ from ..core.errors import ModelError, quoted
 from ..core.inputs import Values, by_name, check_parameter, number, time_array
 from ..core.language import tr, translatable
 from ..core.system import System
-from ..display.colours import KINDS
+from ..core.typesetting import latex
 from ..display.tables import table
 from ..ode.run import simulate
 from .problem import control_bounds, total_spending, with_cost
@@ -85,24 +85,20 @@ class Strategies:
 
         ax = ax or plt.subplots()[1]
         frontier = [(0.0, 0.0)] + [(x.averted, x.spending) for x in self if x.status == FRONTIER]
-        ax.plot(*np.transpose(frontier), "o-", color=KINDS["s"].colour, label=tr(FRONTIER))
-        for status, marker, kind in (
-            (EXTENDED, "s", "e"),
-            (DOMINATED, "X", "i"),
-            (INEFFECTIVE, "v", "r"),
-        ):
-            if points := [(x.averted, x.spending) for x in self if x.status == status]:
-                ax.plot(*np.transpose(points), marker, color=KINDS[kind].colour, label=tr(status))
+        ax.plot(
+            *np.transpose(frontier), ".-", color="0.4", label=tr("Frontier, from doing nothing")
+        )
         shown = [x for x in self if x.status not in (FAILED, EQUIVALENT)]
-        for x in [Strategy((tr("doing nothing"),), 0, 0, status=FRONTIER), *shown]:
-            # The frontier is convex, so there is room below it, and above the other points.
-            offset, side = ((6, -11), "left") if x.status == FRONTIER else ((-5, 5), "right")
-            ax.annotate(
-                x.name, (x.averted, x.spending), offset, textcoords="offset points", ha=side
+        for x, marker in zip(shown, cycle("os^Dv<>Ph")):
+            name, fill = (
+                " + ".join(map(latex, x.controls)),
+                "full" if x.status == FRONTIER else "none",
             )
+            label = f"${name}$: {tr(x.status)}"
+            ax.plot(x.averted, x.spending, marker, ms=8, mew=1.5, fillstyle=fill, label=label)
         ax.set(xlabel=tr("Cases averted"), ylabel=tr("Additional spending"))
-        ax.margins(0.14)
-        ax.legend()
+        ax.margins(0.05)
+        ax.legend(loc="upper left", bbox_to_anchor=(1, 1), handlelength=1.5)
         return ax
 
     def _repr_markdown_(self) -> str:

@@ -1,13 +1,12 @@
-"""The cycle in which a periodic model settles, from its start with the infection removed."""
+"""The disease-free periodic solution to which a model converges from its initial condition."""
 
 from typing import Any
 
 import numpy as np
-from scipy.integrate import ODEintWarning, odeint
 
 from ....core.errors import ModelError, quoted
 from ....core.system import Array
-from ....ode.solver import UNDEFINED, raising
+from ....ode.solver import UNDEFINED, integrate
 from ...disease_free.convergence import EXTINCT
 from ...disease_free.initial_condition import Start
 from ...disease_free.roles import roles_of
@@ -15,8 +14,12 @@ from ...disease_free.state import DiseaseFree, TotalNeeded
 from ...disease_free.uninfected import Mask, uninfected
 from .period import Mesh, Period
 
-NEUTRAL = 1e-9  # a total that changes by less than this share in a period is conserved
-ROUNDS = 80
+RTOL, FINE_ATOL, COARSE_ATOL = 1e-11, 1e-130, 1e-15  # the last two are shares of a peak
+RESOLVED = 1e4  # a size below this many absolute tolerances has lost its digits
+NEUTRAL = 1e-9  # a relative change in one period that counts as none
+REMAINING = 1e-8  # the relative change that all later periods may still bring
+DISTINCT = 1e-6  # a relative difference that is more than numerical error
+FIRST_STRIDE, LONGEST_STRIDE, ROUNDS = 0.1, 1e12, 80  # strides are counted in periods
 
 
 class Cycle:
@@ -33,12 +36,13 @@ class Cycle:
         if self.steady:
             self.start = DiseaseFree(self.system, period.pieces[0][2], given).state
             return
-        self.mesh, reading = Mesh(period, 1), Start(self.system, given[:, None])
-        self.origin, self.filled_in = reading.state[:, 0], reading.filled_in
-        rivals = [(self._settled(other[:, 0]), advice) for other, advice in reading.doubts]
-        self.start = self._settled(self.origin)
+        self.atol = np.full(len(given), FINE_ATOL)
+        self.mesh, initial = Mesh(period, 1), Start(self.system, given[:, None])
+        self.origin, self.filled_in = initial.state[:, 0], initial.filled_in
+        rivals = [(self._converge(other[:, 0]), advice) for other, advice in initial.doubts]
+        self.start = self._converge(self.origin)
         for other, advice in rivals:
-            if (np.abs(other - self.start) > 1e-6 * self.peaks).any():
+            if (np.abs(other - self.start) > DISTINCT * self.peaks).any():
                 raise ModelError(f"The disease-free cycle depends {advice}.")
 
     def on(self, mesh: Mesh) -> Array:
@@ -51,30 +55,35 @@ class Cycle:
         """The states on the mesh, and that at the end of the period."""
         present, state = self.present, [0.0] * len(start)
 
-        def change(x: Array, t: float, p: list[float]) -> list[float]:
+        def rhs(x: Array, t: float, begin: float, p: list[float]) -> list[float]:
             for i, value in zip(present, x.tolist(), strict=True):
                 state[i] = max(value, 0.0)
-            rates = self.system.rhs_at(t, state, p)
+            rates = self.system.rhs_at(begin + t, state, p)
             return [rates[i] for i in present]
 
         x, parts = start[present], []
-        options = {"rtol": 1e-11, "atol": 1e-15 * self.peaks[present] + 1e-30, "mxstep": 100_000}
+        options = {"rtol": RTOL, "atol": (self.atol * self.peaks)[present], "mxstep": 100_000}
         longest = self.period.length / 1000 if self.system.uses_time else 0.0
         for (begin, end, p), times in zip(self.period.pieces, mesh.by_piece, strict=True):
-            try:
-                with raising():
-                    path = odeint(
-                        change, x, np.r_[begin, times, end], (p,), hmax=longest, **options
-                    )
-            except (ODEintWarning, *UNDEFINED):
-                raise self._unsettled() from None
+            clock = np.r_[begin, times, end] - begin  # floating-point times are finest near 0
+            if (path := integrate(rhs, x, clock, args=(begin, p), hmax=longest, **options)) is None:
+                self._loosen()
+                return self._follow(start, mesh)
             parts.append(path[1:-1])
             x = path[-1]
         states = np.zeros((len(start), len(mesh.times) + 1))
         states[present] = np.vstack([*parts, x]).T
-        if not np.isfinite(states).all() or (states.min(axis=1) < -1e-9 * states.max()).any():
-            raise self._unsettled()
+        if not np.isfinite(states).all() or states.min() < -NEUTRAL * states.max():
+            raise self._no_cycle()
         return states[:, :-1].clip(0), states[:, -1].clip(0)
+
+    def _loosen(self) -> None:
+        """Relative error cannot be held in a tiny compartment that a flow suddenly fills."""
+        equations = self.equations.rhs.items()
+        filled = [i for i, rhs in equations if rhs.subs(self.system.states[i], 0) != 0]
+        if (self.atol[filled] == COARSE_ATOL).all():
+            raise self._no_cycle()
+        self.atol[filled] = COARSE_ATOL
 
     def _reached(self, filled: Mask) -> list[int]:
         """These compartments, and all that fill from them or from outside at some time."""
@@ -86,84 +95,85 @@ class Cycle:
                 return np.flatnonzero(filled).tolist()
             filled = more
 
-    def _multipliers(self, states: Array) -> Array:
-        """How the state after one period answers to the start, each compartment in units of its peak."""
-        columns = zip(
+    def _jacobians(self, states: Array, among: list[int]) -> Array:
+        points = zip(
             self.mesh.times.tolist(), states.T.tolist(), self.mesh.p.T.tolist(), strict=True
         )
         try:
-            slopes = np.array([self.system.jacobian_at(*column) for column in columns])
+            return np.array([self.system.jacobian_at(*x) for x in points])[:, among][:, :, among]
         except UNDEFINED:
-            raise self._unsettled() from None
-        matrix, log = self.mesh.monodromy(slopes[:, self.present][:, :, self.present])
-        peaks = self.peaks[self.present]
-        return matrix * np.exp(min(log, 200)) * peaks / peaks[:, None]
+            raise self._no_cycle() from None
 
-    def _settled(self, start: Array) -> Array:
+    def _converge(self, start: Array) -> Array:
         """Follow the model, and then stride over ever more periods, by the implicit Euler method.
 
-        People take centuries to settle. Newton's method alone would get there at once, but might
-        find another cycle than the one to which the start leads.
+        People take centuries to converge. Newton's method alone would get there at once, but might
+        find another cycle than the one to which the initial condition leads.
         """
         state, self.present = start.copy(), self._reached(start > 0)
-        self.peaks = np.where(start > 0, start, 1e-6 * start.max() or 1e-6)
-        self.fading, stride = [], 1e12 if self.equations.linear else 0.1
+        self.peaks = np.where(start > 0, start, DISTINCT * (start.max() or 1.0))
+        self.fading, stride = [], LONGEST_STRIDE if self.equations.linear else FIRST_STRIDE
         for _ in range(ROUNDS):
-            if not self.present:
+            if not (present := self.present):
                 return 0 * state
             states, after = self._follow(state, self.mesh)
             before, self.peaks = self.peaks, np.maximum(states.max(axis=1), after)
-            if gone := [i for i in self.present if self.peaks[i] < EXTINCT]:
-                self._let_go(gone, start, state)
+            if gone := [i for i in present if self.peaks[i] < EXTINCT]:
+                self._remove(gone, start, states)
+                state[gone] = 0.0
                 continue
-            present, peaks = self.present, self.peaks[self.present]
-            M, gap = self._multipliers(states), (after - state)[present] / peaks
-            left, sizes, _ = np.linalg.svd(np.eye(len(M)) - M)
-            totals, multipliers = left[:, sizes < NEUTRAL].T, np.linalg.eigvals(M)
-
-            rest = _stride(M, gap, totals, 1e12)
-            accurate = (before[present] < 100 * peaks).all()  # the solver's tolerance was apt
-            if accurate and np.abs(gap).max() < 1e-9 and np.abs(rest).max() < 1e-8:
-                if np.abs(multipliers).max() > 1 + 1e-6:
-                    break
-                self._require_totals(totals)
-                after[present] += peaks * rest
+            step = self._linearised(state, states, after)
+            apt_tolerance = (before < 100 * self.peaks)[present].all()
+            if apt_tolerance and step.is_fixed_point(self.peaks[present]):
+                self._check(step, states)
+                after[present] += step.units * step.further(LONGEST_STRIDE)
                 return after.clip(0)
-            # A stride that is long beside the growth would lead back to a cycle that repels.
-            growth = multipliers.real.max() - 1
-            move = peaks * _stride(M, gap, totals, min(stride, 0.5 / max(growth, 1e-30)))
-            fall = (-move / (after[present] + 1e-9 * peaks)).max()
-            deepest = 1.0 if self.equations.linear else 0.9
-            after[present] += move * (deepest / fall if fall > deepest else 1.0)
-            state, stride = after.clip(0), min(5 * stride, 1e12)
-        raise self._unsettled()
+            after[present] += step.stride(stride, deepest=1.0 if self.equations.linear else 0.9)
+            state, stride = after.clip(0), min(5 * stride, LONGEST_STRIDE)
+        raise self._no_cycle()
 
-    def _let_go(self, gone: list[int], start: Array, state: Array) -> None:
+    def _linearised(self, state: Array, states: Array, after: Array) -> "_PeriodMap":
+        """In units of the size at time 0: a population may regrow from a tiny share of its peak."""
+        matrix, log = self.mesh.monodromy(self._jacobians(states, self.present))
+        units = np.max([state, after, self.peaks * self.atol / COARSE_ATOL], axis=0)
+        sizes = (x[self.present] for x in (state, after, units))
+        return _PeriodMap(matrix * np.exp(min(log, 200)), *sizes)
+
+    def _remove(self, gone: list[int], start: Array, states: Array) -> None:
         roles = roles_of(self.system)
         self.present = [i for i in self.present if i not in gone]
         for members in roles.populations:
-            given = start[members].any() and not self.filled_in[members].any()
-            at_risk = not {*members}.isdisjoint(roles.at_risk)
-            if given and at_risk and {*members} & {*gone} and {*members}.isdisjoint(self.present):
-                self.fading.append((members, self._decline(members)))
-        state[gone] = 0.0
+            if {*members} & {*gone} and {*members}.isdisjoint(self.present):
+                healthy, rare = [i for i in members if i in self.equations.healthy], states.copy()
+                rare[healthy] = EXTINCT
+                if (growth := self.mesh.growth(self._jacobians(rare, healthy))) > DISTINCT:
+                    raise self._too_deep(healthy)
+                given = start[members].any() and not self.filled_in[members].any()
+                if given and not {*members}.isdisjoint(roles.at_risk):
+                    self.fading.append((members, -growth / self.period.length))
 
-    def _decline(self, members: list[int]) -> float:
-        """The rate at which a population that is almost gone shrinks."""
-        state = np.zeros(len(self.peaks))
-        state[members] = EXTINCT
-        state = np.maximum(state, self.peaks).tolist()
-        columns = zip(self.mesh.times.tolist(), self.mesh.p.T.tolist(), strict=True)
-        slopes = np.array([self.system.jacobian_at(t, state, p) for t, p in columns])
-        healthy = [i for i in members if i in self.equations.healthy]
-        return -self.mesh.growth(slopes[:, healthy][:, :, healthy]) / self.period.length
-
-    def _require_totals(self, totals: Array) -> None:
-        closed = np.compress((np.abs(totals) > 1e-6).any(axis=0), self.present)
+    def _check(self, step: "_PeriodMap", states: Array) -> None:
+        """The cycle must attract, have its totals given, and not regrow from rounding error."""
+        if np.abs(step.multipliers).max() > 1 + DISTINCT:
+            raise self._no_cycle()
+        closed = np.compress((np.abs(step.totals) > DISTINCT).any(axis=0), self.present)
         if missing := [self.system.compartments[i] for i in closed if self.filled_in[i]]:
             raise TotalNeeded(missing)
+        lost = states < RESOLVED * (self.atol * self.peaks)[:, None]
+        for members in roles_of(self.system).populations:
+            own = [i for i in members if i in self.present]
+            if own and lost[own].all(axis=0).any():
+                recruited = self._reached(np.zeros(len(lost), dtype=bool))
+                if {*own}.isdisjoint(recruited):
+                    raise self._too_deep(own)
 
-    def _unsettled(self) -> ModelError:
+    def _too_deep(self, members: list[int]) -> ModelError:
+        return ModelError(
+            f"The population of {quoted(self.system.compartments[i] for i in members)} persists, "
+            "but falls too low in each period to be followed. Add a small steady recruitment."
+        )
+
+    def _no_cycle(self) -> ModelError:
         names = quoted(self.system.compartments[i] for i in self.present)
         return ModelError(
             f"There is no disease-free cycle at these values: without infection, {names} do not "
@@ -172,7 +182,29 @@ class Cycle:
         )
 
 
-def _stride(M: Array, gap: Array, totals: Array, periods: float) -> Array:
-    """The further change in so many periods after one that made `gap`, with the totals kept."""
-    matrix = np.vstack([np.eye(len(M)) * (1 + 1 / periods) - M, totals])
-    return M @ np.linalg.lstsq(matrix, np.r_[gap, np.zeros(len(totals))])[0]
+class _PeriodMap:
+    """The linearised map over one period, which led from `state` to `after`, in given `units`."""
+
+    def __init__(self, monodromy: Array, state: Array, after: Array, units: Array) -> None:
+        self.M, self.gap = monodromy * units / units[:, None], (after - state) / units
+        self.after, self.units, self.multipliers = after, units, np.linalg.eigvals(self.M)
+        left, sizes, _ = np.linalg.svd(np.eye(len(units)) - self.M)
+        self.totals = left[:, sizes < NEUTRAL].T
+
+    def further(self, periods: float) -> Array:
+        """The change in so many more periods, with the conserved totals kept."""
+        matrix = np.vstack([np.eye(len(self.M)) * (1 + 1 / periods) - self.M, self.totals])
+        return self.M @ np.linalg.lstsq(matrix, np.r_[self.gap, np.zeros(len(self.totals))])[0]
+
+    def is_fixed_point(self, peaks: Array) -> bool:
+        errors = np.abs([self.gap / NEUTRAL, self.further(LONGEST_STRIDE) / REMAINING])
+        # The solver's error adds up with each factor e by which a compartment has fallen.
+        return bool((errors < 1 + np.log(peaks / self.units).clip(0)).all())
+
+    def stride(self, periods: float, deepest: float) -> Array:
+        """A change that takes at most the share `deepest` from any compartment."""
+        # A stride that is long beside the growth would lead back to a cycle that repels.
+        growth = max(self.multipliers.real.max() - 1, 1 / LONGEST_STRIDE**2)
+        move = self.units * self.further(min(periods, 0.5 / growth))
+        fall = (-move / (self.after + NEUTRAL * self.units)).max()
+        return move * deepest / max(fall, deepest)

@@ -1,5 +1,6 @@
 """One period of a model: the check that it repeats, and a mesh of times on it."""
 
+from functools import lru_cache
 from math import ceil
 
 import numpy as np
@@ -9,12 +10,14 @@ from ....core.errors import ModelError
 from ....core.inputs import Values, by_name, number, parameter_list
 from ....core.parsing import TIME
 from ....core.schedule import Schedule, pieces, schedules_in
-from ....core.system import Array, System
+from ....core.system import Array, Compiled, System
 from ...batches import evaluated
+from ...disease_free.uninfected import uninfected
 
 CELLS = 256  # in the coarsest mesh
 GAUSS = 0.5 + np.array([-1, 1]) * 3**0.5 / 6
 MISMATCH = 1e-4  # of a rate's swing: 3.14159 passes for π, and 365.25 does not pass for 365
+ROUNDING = 1e-9  # a relative difference that is taken for none
 
 
 class Period:
@@ -38,6 +41,16 @@ class Period:
         self.varying = scheduled | ({TIME} if system.uses_time else set())
         if system.uses_time:
             self._check_rates()
+            self._match_waves()
+
+    def _match_waves(self) -> None:
+        """Take the waves' own period. Over a rounded one, births and deaths would not balance."""
+        state, p = np.ones((len(self.system.states), 1)), np.array(self.pieces[0][2])[:, None]
+        halves = evaluated(_frequencies(self.system), state, p).ravel() * self.length / np.pi
+        factors = [round(x) / x for x in halves[np.isfinite(halves)] if round(x)]
+        factor = next((x for x in factors if abs(x - 1) < MISMATCH), 1.0)
+        self.length *= factor
+        self.pieces = [(factor * begin, factor * end, p) for begin, end, p in self.pieces]
 
     def _check_schedule(self, name: str, schedule: Schedule) -> None:
         if schedule.period is None:
@@ -46,7 +59,7 @@ class Period:
                 f"in Schedule({{...}}, period={self.length:g})."
             )
         turns = self.length / schedule.period
-        if abs(turns - round(turns)) > 1e-9 * turns:
+        if abs(turns - round(turns)) > ROUNDING * turns:
             raise ModelError(
                 f"The model is not periodic with the period {self.length:g}: the Schedule for "
                 f"{name!r} repeats every {schedule.period:g}. Give a whole multiple of that, over "
@@ -67,7 +80,7 @@ class Period:
                 np.nan_to_num(evaluated(function, y, mesh.p, mesh.times + shift))
                 for shift in (0, self.length)
             )
-            allowed = MISMATCH * np.ptp(now, axis=1) + 1e-12 * np.abs(now).max(axis=1)
+            allowed = MISMATCH * np.ptp(now, axis=1) + ROUNDING * np.abs(now).max(axis=1)
             faults |= np.abs(later - now).max(axis=1) > allowed
         # Two periods can look alike, and yet a campaign begins in the third.
         faults |= [_outside_waves(system.rates[k].xreplace(zeros)) for k in timed]
@@ -77,6 +90,13 @@ class Period:
                 f"{system.flows[timed[faults.argmax()]].rate!r} does not repeat after that time. "
                 f"A season is written as cos(w*t), with w = 2*np.pi/{self.length:g} in the values."
             )
+
+
+@lru_cache(maxsize=16)
+def _frequencies(system: System) -> Compiled:
+    """The angular frequency of each wave in the equations without infection."""
+    waves = sp.Tuple(*uninfected(system).rhs.values()).atoms(sp.sin, sp.cos)
+    return system.compile([sp.S.Zero, *(x.args[0].diff(TIME) for x in sp.ordered(waves))], "numpy")
 
 
 def _outside_waves(expression: sp.Basic) -> bool:

@@ -1,4 +1,4 @@
-"""The r at which the infected, with new infections divided by r, hold their own over a period."""
+"""The r at which the largest Floquet multiplier is 1, with new infections divided by r."""
 
 import warnings
 from functools import cache
@@ -20,6 +20,7 @@ from .period import Mesh, Period
 
 TOLERANCE = 1e-7  # between two meshes; the finer is about 15 times closer
 MOST_TIMES, MOST_NUMBERS = 100_000, 10_000_000  # in a mesh, and in F on it
+LOG_TOLERANCE, LEAST_LOG = 1e-12, -300  # of the logarithms of r and of a multiplier
 
 
 def periodic_r0(
@@ -75,7 +76,7 @@ def _matrices(system: System, mesh: Mesh, states: Array) -> tuple[Array, Array]:
 
 
 def _refuse_slow_decline(cycle: Cycle) -> None:
-    """A population that outlasts an outbreak is not gone, and yet it has no size to settle at."""
+    """A population that outlasts an outbreak is not gone, and yet it converges to no size."""
     for members, rate in cycle.fading:
         states = np.tile(cycle.origin[:, None], len(cycle.mesh.times))
         _, V = _matrices(cycle.system, cycle.mesh, states)
@@ -93,7 +94,7 @@ def _threshold(
     F, V = F[:, group][:, :, group], V[:, group][:, :, group]
     weights = mesh.widths.repeat(2) / 2
     total_F, total_V = np.tensordot(weights, F, 1), np.tensordot(weights, V, 1)
-    if mesh.growth(-V) > -1e-12 * max(np.abs(total_V).max(), 1.0):
+    if mesh.growth(-V) > -LOG_TOLERANCE * max(np.abs(total_V).max(), 1.0):
         raise ModelError(
             f"Infection in {quoted(system.infected[i] for i in group)} never ends, even without "
             "new infections, so R0 is infinite. Look for a missing recovery or death, or for a "
@@ -113,6 +114,6 @@ def _threshold(
     reach = np.copysign(reach, growth(near))
     while growth(near) * growth(near + reach) > 0:
         near, reach = near + reach, 4 * reach
-        if near + reach < -300:
+        if near + reach < LEAST_LOG:
             return 0.0
-    return float(np.exp(brentq(growth, near, near + reach, xtol=1e-12)))
+    return float(np.exp(brentq(growth, near, near + reach, xtol=LOG_TOLERANCE)))
