@@ -11,7 +11,7 @@ import pytest
 from openpyxl import Workbook
 
 import hostvector as hv
-from hostvector.data.reading import files
+from hostvector.data.reading import files, grid
 
 NAN = np.nan
 CLEAN = "Date,Cases\n2015-05-17,3\n2015-05-24,1234\n2015-05-31,12\n2015-06-07,0\n"
@@ -371,11 +371,11 @@ def test_a_file_past_a_limit_is_refused_before_it_is_parsed(read, tmp_path, monk
         file.truncate(501_000_000)
     with pytest.raises(hv.ModelError, match="more than 500 MB"):
         hv.read_cases(tmp_path / "large.csv")
-    with pytest.raises(hv.ModelError, match="more than 2,000,000 rows"):
+    with pytest.raises(hv.ModelError, match="more than 2000000 rows"):
         read("1\n" * 2_000_001)
-    with pytest.raises(hv.ModelError, match="more than 5,000 columns"):
+    with pytest.raises(hv.ModelError, match="more than 5000 columns"):
         read("1," * 5_000)
-    monkeypatch.setitem(files.MOST, "MB", 1)
+    monkeypatch.setitem(grid.LIMITS, "MB", 1)
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/sharedStrings.xml", bytes(2_000_000))

@@ -18,7 +18,7 @@ from ...core.inputs import by_name
 from ..cases import Cases
 from .cells import plain
 from .counts import choose_counts, read_counts
-from .files import read_grid
+from .files import read_file
 from .intervals import WEEKS, Calendar, Intervals
 from .rows import are_totals, check_widths, repeated_time, skip_timeless
 from .table import Column, Report, Table, find_table, names_of, select, unfold
@@ -65,9 +65,9 @@ def read_cases(
     count_names = [] if listed else _names(count)
     file = Path(os.path.expanduser(path))
     try:
-        grid, form = read_grid(file, sheet, encoding)
-        report = Report({"File": f"{file.name}, {form}"})
-        table = select(find_table(grid, report), by_name(where or {}, "where"), report)
+        grid = read_file(file, sheet, encoding)
+        report = Report({"File": f"{file.name}, {grid.form}"})
+        table = select(find_table(grid.cells, report), by_name(where or {}, "where"), report)
         if not listed:
             table = unfold(table, count_names)
         if table.across:
@@ -78,7 +78,7 @@ def read_cases(
         rows = np.flatnonzero(times.known)
         if not rows.size:
             raise ModelError(f"No row has a whole time in {names_of(times.columns)}.")
-        if form.endswith("commas") and not table.across:
+        if grid.separator == "," and not table.across:
             check_widths(table, rows)
         if not counted and not listed:
             repeats = len(np.unique(times.parts[rows[:10_000]], axis=0)) < len(rows[:10_000])

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Iterable
 from functools import lru_cache
 from typing import Any, NamedTuple
 from unicodedata import combining, normalize
@@ -54,7 +55,7 @@ HEADINGS = {
 
 
 class Cell(NamedTuple):
-    """A reading of a cell. A part that the text does not give is 0.
+    """A parsed cell. A part that the text does not give is 0.
 
     `kind` is "empty", "text", "number", "date", "week", "month", or one that only the whole
     column can settle: "either" (1/2/2020, held day first), "pair" (2020-01, held as a month)
@@ -171,3 +172,8 @@ def kind_of(text: str) -> str:
     """The kind of a cell, with the forms of a date as one."""
     kind = read_cell(text).kind
     return "date" if kind in ("either", "short") else kind
+
+
+def count_values(row: Iterable[str]) -> int:
+    """How many of the cells hold a number or a time."""
+    return sum(kind_of(cell) not in ("text", "empty") for cell in row)

@@ -12,7 +12,7 @@ import pandas as pd
 
 from ...core.errors import ModelError, quoted, suggestion
 from .cells import YEARS, kind_of, meaning, plain, whole
-from .files import SAMPLE, Grid
+from .grid import SAMPLE_ROWS, Texts
 
 TIMES = ("date", "week", "month", "pair")
 
@@ -29,7 +29,7 @@ class Report:
 @dataclass(frozen=True, eq=False)
 class Column:
     name: str
-    cells: Grid
+    cells: Texts
 
     @cached_property
     def distinct(self) -> tuple[np.ndarray, list[str]]:
@@ -45,10 +45,10 @@ class Column:
     @cached_property
     def sample(self) -> list[str]:
         """Some cells that are not empty, from top to bottom."""
-        spread = self.cells[:: 1 + len(self.cells) // SAMPLE]
+        spread = self.cells[:: 1 + len(self.cells) // SAMPLE_ROWS]
         if (spread == "").any():
             filled = self.cells[self.cells != ""]
-            spread = filled[:: 1 + len(filled) // SAMPLE]
+            spread = filled[:: 1 + len(filled) // SAMPLE_ROWS]
         return [text for text in spread if kind_of(text) != "empty"]
 
     @cached_property
@@ -105,10 +105,10 @@ def joined(cells: Iterable[str]) -> str:
     return ", ".join(filter(None, map(str.strip, cells)))[:200]
 
 
-def find_table(grid: Grid, report: Report) -> Table:
+def find_table(grid: Texts, report: Report) -> Table:
     filled = grid != ""
     rows = np.flatnonzero(filled.any(axis=1))
-    top = [[cell.strip() for cell in grid[row]] for row in rows[:SAMPLE]]
+    top = [[cell.strip() for cell in grid[row]] for row in rows[:SAMPLE_ROWS]]
     if not any(map(any, top)):
         raise ModelError("The file is empty.")
     at, names = _header(top)
