@@ -23,7 +23,7 @@ from .grid import EPOCH_1900, EPOCH_1904, SAMPLE_ROWS, Covered, Grid, Texts, as_
 Range = tuple[tuple[int, int], tuple[int, int]]  # the row and column of two corners
 
 ZIP, XLS = b"PK\3\4", b"\xd0\xcf\x11\xe0"  # how the files begin
-XLS_1904 = re.compile(rb"\x22\0\2\0\1\0[\x0e\xda]\0\2\0")  # the record, and the start of the next
+XLS_1904 = re.compile(rb"\x22\0\x02\0\x01\0[\x0e\xda]\0\x02\0")  # the record, and the next one
 XML_1904 = re.compile(rb"""date1904=["'](1|true)|null-date[^>]*["']1904""")
 FILLED_CELL = re.compile(rb"""r=["']([A-Za-z]+)(\d+)["'][^>]*(?<!/)>""")
 UNPLACED_CELL = re.compile(rb"[<:]c(?! r=)[\s>]")
