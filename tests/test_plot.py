@@ -51,3 +51,13 @@ def test_a_vector_field_points_the_way_that_the_model_moves():
     (arrows,) = ax.collections
     assert pytest.approx(-arrows.X / 3) == arrows.U / arrows.V
     assert ax.lines[0].get_xydata().tolist() == [[2, 1]]
+
+
+@pytest.mark.parametrize(("mathtext", "label"), [(False, "20\u202f000"), (True, r"20\,000")])
+def test_tick_labels_set_thousands_apart_by_a_space(mathtext, label):
+    with plt.rc_context({"axes.formatter.use_mathtext": mathtext}):
+        (ax,) = plot.panels(["Cases"])
+        ax.set(yticks=[0.0, 5000.0, 20000.0])
+        _, small, large = (tick.get_text() for tick in ax.get_yticklabels())
+    assert "5000" in small
+    assert label in large

@@ -92,10 +92,10 @@ def test_the_formula_agrees_with_counted_runs_and_not_with_those_of_a_wrong_rate
         ["E", "I", "A"],
     )
     start = {"S": 998, "E": 1, "A": 1}
-    chance = model.extinction({"beta": 3}, start)
+    probability = model.extinction({"beta": 3}, start)
     for beta, agrees in ((3, True), (3.5, False)):
         final = model.sample({"beta": beta}, start, [0, 30], 3000, seed=0).final
-        assert (binomtest(int((final["R"] < 100).sum()), 3000, chance).pvalue > 1e-3) == agrees
+        assert (binomtest(int((final["R"] < 100).sum()), 3000, probability).pvalue > 1e-3) == agrees
 
 
 def test_those_who_are_immune_at_the_start_stay_immune():
@@ -105,8 +105,8 @@ def test_those_who_are_immune_at_the_start_stay_immune():
     assert mortal.extinction({"beta": 3}, start) == pytest.approx(1.0001 / 1.8)
 
 
-def test_a_start_that_is_far_from_rest_gets_a_warning():
-    with pytest.warns(UserWarning, match="is 0.417 where .* would be 0.238 .*`sample`"):
+def test_an_initial_condition_far_from_equilibrium_gets_a_warning():
+    with pytest.warns(UserWarning, match="is 0.417 at .* would be 0.238 .*`sample`"):
         assert ROSS.extinction(VALUES, PERSON | {"S_v": 4000}) == pytest.approx(5 / 12)
 
 

@@ -100,7 +100,7 @@ def test_disagreements_come_first_and_findings_are_only_those_marked():
     ]
 
 
-def test_a_printed_formula_stands_beside_the_mended_one():
+def test_a_printed_formula_stands_beside_the_corrected_one():
     claims = hv.Claims()
     assert claims.formula("1", "x", "a + b", "b + a").formulas == ""
     claims.formula("2", "x", "a - b", "a + b", correction=("change the sign", "a + b"))

@@ -36,7 +36,7 @@ class Infection(Flow):
 
 @dataclass(frozen=True)
 class Doubt:
-    """What a model's equations leave open about the flows into, out of and among some compartments."""
+    """What equations leave open about the flows into, out of and among some compartments."""
 
     classes: tuple[str, ...]
     question: str

@@ -25,8 +25,8 @@ _HINTS = [
     (r"%", "write a percentage as a fraction, 0.05 for 5%"),
     (
         r"(?<!\w)(?!(?:exp|log|ln|sqrt|sin|cos|tanh|abs)\b)([^\W\d]\w*)\s*\(\s*t\s*\)",
-        r"write '\1' without '(t)'. A compartment changes with time as it is; any other name does so "
-        "if `where` defines it with t, or if its value is a Schedule",
+        r"write '\1' without '(t)'. A compartment changes with time as it is; any other name "
+        "does so if `where` defines it with t, or if its value is a Schedule",
     ),
 ]
 

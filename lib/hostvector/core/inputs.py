@@ -1,4 +1,4 @@
-"""Check the values, starting state and times that a reader gives to a model."""
+"""Check the parameters, initial condition and times that a reader gives to a model."""
 
 import math
 from collections.abc import Collection, Mapping
@@ -72,7 +72,7 @@ def check_parameter_names(system: System, given: Collection[str]) -> None:
         raise ModelError(message)
     for name in unused:
         if name in system.compartments:
-            raise ModelError(f"{name!r} is a compartment. Its starting value belongs in `initial`.")
+            raise ModelError(f"{name!r} is a compartment. Its initial value belongs in `initial`.")
         if name in system.where:
             raise ModelError(f"{name!r} is defined in `where`, so it takes no value.")
         check_parameter(name, system.parameters)
@@ -101,9 +101,9 @@ def state_array(system: System, initial: Values) -> Array:
     check_class_names(system, initial)
     state = []
     for name in system.compartments:
-        state.append(number(initial.get(name, 0), f"The starting value of {name!r}"))
+        state.append(number(initial.get(name, 0), f"The initial value of {name!r}"))
         if state[-1] < 0:
-            raise ModelError(f"The starting value of {name!r} is negative: {state[-1]:g}.")
+            raise ModelError(f"The initial value of {name!r} is negative: {state[-1]:g}.")
     return np.array(state)
 
 

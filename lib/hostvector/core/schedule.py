@@ -105,8 +105,8 @@ def _steps(schedule: Schedule, first: float, last: float) -> Iterable[float]:
         return schedule.times
     if len(schedule.times) * (last - first) / period > MAX_STEPS:
         raise ModelError(
-            f"A Schedule with the period {period:g} steps more than {numeral(MAX_STEPS)} times in this "
-            "run. Give the period in the unit of `times`, or shorten the run."
+            f"A Schedule with the period {period:g} steps more than {numeral(MAX_STEPS)} times "
+            "in this run. Give the period in the unit of `times`, or shorten the run."
         )
     starts = period * np.arange(math.floor(first / period), math.floor(last / period) + 1)
     return np.add.outer(starts, schedule.times).ravel().tolist()

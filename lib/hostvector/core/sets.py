@@ -1,4 +1,4 @@
-"""Many sets of values at once: any value or starting value may be a 1-D array."""
+"""Many sets of values at once: any value or initial value may be a 1-D array."""
 
 from collections.abc import Mapping, Sized
 from dataclasses import dataclass
@@ -59,12 +59,13 @@ def read_sets(system: System, values: Values, initial: Values, times: int = 1) -
         )
     if count * times * len(system.compartments) > MAX_NUMBERS:
         raise ModelError(
-            f"{numeral(count)} sets × {numeral(times)} times × {len(system.compartments)} compartments is past the "
-            f"size limit of {numeral(MAX_NUMBERS)} numbers. Ask for fewer times, or fewer sets at once."
+            f"{numeral(count)} sets × {numeral(times)} times × {len(system.compartments)} "
+            f"compartments is past the size limit of {numeral(MAX_NUMBERS)} numbers. Ask for fewer "
+            "times, or fewer sets at once."
         )
     check_parameter_names(system, values)
     check_class_names(system, initial)
-    for given, role in ((values, "value"), (initial, "starting value")):
+    for given, role in ((values, "value"), (initial, "initial value")):
         for name, value in given.items():
             what = f"The {role} of {name!r}"
             if is_array(value):

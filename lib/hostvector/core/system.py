@@ -73,16 +73,16 @@ class System:
             or max(len(self.flows), len(self.where)) > MAX_FLOWS
         ):
             raise ModelError(
-                f"The model is past the size limit of {MAX_COMPARTMENTS} compartments, {MAX_FLOWS} flows "
-                f"and {MAX_FLOWS} `where` entries."
+                f"The model is past the size limit of {MAX_COMPARTMENTS} compartments, "
+                f"{MAX_FLOWS} flows and {MAX_FLOWS} `where` entries."
             )
         if not self.compartments:
             raise ModelError("A model needs at least one flow.")
         for name in self.infected:
             if name not in self.compartments:
                 raise ModelError(
-                    f"`infected` lists {name!r}, but no flow of the model touches such a compartment. "
-                    + suggestion(name, self.compartments)
+                    f"`infected` lists {name!r}, but no flow of the model touches such a "
+                    f"compartment. {suggestion(name, self.compartments)}"
                 )
             if self.infected.count(name) > 1:
                 raise ModelError(f"`infected` lists {name!r} twice.")
@@ -131,7 +131,7 @@ class System:
                 )
 
     def _strays(self) -> Iterator[Doubt]:
-        """An earlier release stored no doubts, and could take a flow out of the wrong compartment."""
+        """An earlier release stored no doubts, and could give a flow the wrong source."""
         for flow, rate in zip(self.flows, self.rates, strict=True) if self.written else ():
             if flow.source and flow.target and not rate.has(sp.Symbol(flow.source)):
                 yield Doubt(self.compartments, f"where {flow.rate!r} leads from")
@@ -195,7 +195,7 @@ class System:
         return self.compile_matrix(self.transmission)
 
     def summands(self, expression: sp.Expr) -> list[sp.Expr]:
-        """Signed terms that add up to `expression`, with brackets of compartments multiplied out."""
+        """Signed terms that add up to `expression`, with brackets of states multiplied out."""
         return split(expression, lambda bracket: not bracket.free_symbols.isdisjoint(self.states))
 
     @cached_property

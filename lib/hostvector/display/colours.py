@@ -1,4 +1,4 @@
-"""One colour and one dash for each kind of compartment, shared by figures, diagrams and explorers."""
+"""One colour and one dash for each kind of compartment, in figures, diagrams and explorers."""
 
 from collections.abc import Sequence
 from itertools import cycle

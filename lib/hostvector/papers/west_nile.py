@@ -47,7 +47,7 @@ parameters = {
     "delta": 1.0,
 }
 
-# The paper gives no starting values. Ours are the base case's disease-free sizes, with a
+# The paper gives no initial values. Ours are the base case's disease-free sizes, with a
 # tenth of the mosquitoes and of the birds infected.
 initial = {
     "M_u": 900.0,

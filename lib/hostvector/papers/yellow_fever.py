@@ -23,7 +23,7 @@ model = Model(
 )
 
 # N_h, A_h and A_v are not given. We assume that births balance natural deaths in
-# populations of the starting size.
+# populations of the initial size.
 parameters = {
     "mu_h": 0.0045,
     "mu_h1": 0.0025,

@@ -37,7 +37,7 @@ parameters = {
     "L": 0.0,
 }
 
-# r_h and e_v are what the paper's five starting values leave of each population.
+# r_h and e_v are what the paper's five initial values leave of each population.
 initial = {
     "s_h": 0.014,
     "e_h": 0.739,

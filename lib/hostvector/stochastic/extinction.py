@@ -1,8 +1,8 @@
-"""The chance that a few infected individuals start no large outbreak.
+"""The probability that a few infected individuals start no large outbreak.
 
 While they are few, each acts independently of the rest: a branching process with a type for each
-infected compartment. With F for the individuals that one adds, and V for its own moves and its end, the
-chances s that the line of one individual survives are the largest solution of
+infected compartment. With F for the offspring of one individual, and V for its own transitions and
+removal, the probabilities s that its line survives are the largest solution of
 
     (1 - s) * (Fᵀ s) = Vᵀ s.
 """
@@ -25,40 +25,40 @@ from ..core.schedule import schedules_in
 from ..core.system import Array, System
 from .individuals import RESCALE, whole
 
-NOTABLE = 0.02  # a difference in the chance that deserves a warning
+NOTABLE = 0.02  # a difference in the probability that deserves a warning
 
 
 def extinction(system: System, values: Values, initial: Values) -> float:
     if system.uses_time or schedules_in(by_name(values, "values")):
         raise ModelError(
-            "The chance of extinction needs constant rates, with no 't' and no Schedule. Count "
-            "the runs of `sample` that die out instead."
+            "The probability of extinction needs constant rates, with no 't' and no Schedule. "
+            "Count the runs of `sample` that die out instead."
         )
-    system.require_flows("The chance of extinction")
+    system.require_flows("The probability of extinction")
     if not system.infected:
         raise ModelError("The model lists no compartment as `infected`, so nothing can die out.")
     p, given = parameter_list(system, values), given_state(system, initial)
     infected = np.nan_to_num(given[system.infected_indices])
     counts = list(whole(dict(zip(system.infected, infected, strict=True))).values())
 
-    def chance(state: Array) -> float:
+    def probability(state: Array) -> float:
         return float(np.prod((1 - _survival(*_rates(system, p, state))) ** counts))
 
-    point = DiseaseFree(system, p, given).state
-    if 0 < point.max() <= 2:
+    equilibrium = DiseaseFree(system, p, given).state
+    if 0 < equilibrium.max() <= 2:
         raise ModelError(
-            f"Without infection no compartment holds more than {point.max():.3g}, which is too few for "
-            f"a large outbreak. {RESCALE}"
+            f"Without infection no compartment holds more than {equilibrium.max():.3g}, which is "
+            f"too few for a large outbreak. {RESCALE}"
         )
-    result = chance(_with_the_immune(system, p, point, np.nan_to_num(given)))
-    as_given = np.where(np.isnan(given), point, given)
+    result = probability(_with_the_immune(system, p, equilibrium, np.nan_to_num(given)))
+    as_given = np.where(np.isnan(given), equilibrium, given)
     as_given[system.infected_indices] = 0.0
     with suppress(ModelError):  # as when everyone given is infected
-        if abs((other := chance(as_given)) - result) > NOTABLE:
-            warnings.warn(
-                f"The chance of extinction is {result:.3f} where the uninfected compartments settle, "
-                f"but would be {other:.3f} if they stayed as in `initial`. Start from "
-                "`disease_free`, or use `sample`, which follows them as they change.",
+        if abs((other := probability(as_given)) - result) > NOTABLE:
+            warnings.warn(  # released notebooks filter on the first five words
+                f"The chance of extinction is {result:.3f} at the disease-free equilibrium, but "
+                f"would be {other:.3f} if the uninfected compartments stayed as in `initial`. "
+                "Start from `disease_free`, or use `sample`, which follows them as they change.",
                 stacklevel=3,
             )
     return result
@@ -68,8 +68,8 @@ def extinction(system: System, values: Values, initial: Values) -> float:
 def _by_individuals(system: System) -> System:
     """The model in which an Infection is whatever adds an infected individual.
 
-    R0 leaves it to the reader whether an infected birth or a relapse is a new infection. Chance
-    does not: a birth makes two of one, and a relapse only moves one.
+    R0 leaves it to the reader whether an infected birth or a relapse is a new infection. A
+    branching process does not: a birth makes two of one, and a relapse only moves one.
     """
 
     def relabelled(flow: Flow) -> Flow:
@@ -92,14 +92,14 @@ def _rates(system: System, p: list[float], state: Array) -> tuple[Array, Array]:
     return F, V
 
 
-def _with_the_immune(system: System, p: list[float], point: Array, given: Array) -> Array:
+def _with_the_immune(system: System, p: list[float], equilibrium: Array, given: Array) -> Array:
     """The disease-free equilibrium, but with the given share of each population still recovered.
 
-    That is so for the compartments that lose their members slowly, beside the pace of the infection.
+    That is so for the compartments that empty slowly, compared with the infected ones.
     """
-    slow = SLOW * _rates(system, p, point)[1].diagonal().min()
+    slow = SLOW * _rates(system, p, equilibrium)[1].diagonal().min()
     losses, roles = system.gains_and_losses(given, p, nan=0.0)[1], roles_of(system)
-    state = point.copy()
+    state = equilibrium.copy()
     for members in system.populations:
         alive = [i for i in members if i in roles.healthy or i in roles.origins]
         immune = [
@@ -110,7 +110,7 @@ def _with_the_immune(system: System, p: list[float], point: Array, given: Array)
         if immune:
             shares = given[immune] / given[alive].sum()
             state[alive] *= 1 - shares.sum()
-            state[immune] = shares * point[alive].sum()
+            state[immune] = shares * equilibrium[alive].sum()
     return state
 
 
@@ -128,8 +128,8 @@ def _survival(F: Array, V: Array) -> Array:
     adds, leaves = F[np.ix_(alive, alive)].T, V[np.ix_(alive, alive)].T
     s = np.ones(len(adds))
     for _ in range(200):
-        slopes = (1 - s)[:, None] * adds - np.diag(adds @ s) - leaves
-        step = np.linalg.solve(slopes, (1 - s) * (adds @ s) - leaves @ s)
+        jacobian = (1 - s)[:, None] * adds - np.diag(adds @ s) - leaves
+        step = np.linalg.solve(jacobian, (1 - s) * (adds @ s) - leaves @ s)
         s = np.clip(s - step, 0.0, 1.0)
         if step.max(initial=0.0) < 1e-15:
             break

@@ -1,4 +1,4 @@
-"""A right-hand side as a ledger of terms, each a coefficient times a shape.
+"""A right-hand side as a sum of terms, each a coefficient times a shape.
 
 In p*k*E/(1 + a*E), the shape E/(1 + a*E) is what varies with the compartments, and p*k is the rest.
 """
@@ -22,7 +22,7 @@ class Reading:
     definitions: Mapping[sp.Symbol, sp.Expr]  # all of `where`
     opened: Collection[sp.Symbol]  # those of its entries that are written out
     varying: frozenset[sp.Symbol]  # the compartments, and the entries that use them
-    keeps_room: bool  # whether a factor such as (1 - L/K) stays whole
+    keeps_logistic: bool  # whether a factor such as (1 - L/K) stays whole
 
     def written_out(self, expression: sp.Expr) -> sp.Expr:
         return expression.xreplace({name: self.definitions[name] for name in self.opened})
@@ -51,14 +51,14 @@ class Reading:
     def _opens(self, bracket: sp.Expr) -> bool:
         gains = [term for term in bracket.args if not is_negative(term)]
         fixed = [term for term in bracket.args if not self.varies(term)]
-        return not (self.keeps_room and len(gains) == 1 and gains == fixed)
+        return not (self.keeps_logistic and len(gains) == 1 and gains == fixed)
 
 
 def readings(equations: Mapping[str, sp.Expr], where: Mapping[str, str]) -> list[Reading]:
     """From the nearest to the printed equations to the most written out."""
     definitions = {sp.Symbol(name): value for name, value in resolve(where).items()}
-    classes = set(map(sp.Symbol, equations))
-    varying = classes | {name for name, v in definitions.items() if v.free_symbols & classes}
+    states = set(map(sp.Symbol, equations))
+    varying = states | {name for name, v in definitions.items() if v.free_symbols & states}
     # Papers write -k1*I with k1 = gamma + mu, and gamma*I in the next line.
     printed = {symbol for rhs in equations.values() for symbol in rhs.free_symbols}
     sums = [
@@ -67,8 +67,8 @@ def readings(equations: Mapping[str, sp.Expr], where: Mapping[str, str]) -> list
         if name not in varying
         and (value.free_symbols | parse(where[name.name]).free_symbols) & printed
     ]
-    nearest = Reading(definitions, sums, frozenset(varying), keeps_room=True)
-    plain = replace(nearest, keeps_room=False)
+    nearest = Reading(definitions, sums, frozenset(varying), keeps_logistic=True)
+    plain = replace(nearest, keeps_logistic=False)
     return [nearest, plain, *([replace(plain, opened=definitions)] if definitions else [])]
 
 
@@ -94,7 +94,7 @@ def is_loss(coefficient: sp.Expr) -> bool:
 
 
 def families(coefficients: Mapping[str, sp.Expr]) -> list[dict[str, sp.Expr]]:
-    """The compartments' coefficients of one shape, sorted into processes: k with p*k, but mu apart."""
+    """The coefficients of one shape, sorted into processes: k with p*k, but mu apart."""
     sizes = {name: monomials(coefficient) for name, coefficient in coefficients.items()}
     # (1 - p)/5 ties p to the bare number.
     shares = {m for own in sizes.values() for m in own if own[m] == -own.get(sp.S.One, 0)}

@@ -36,8 +36,8 @@ def is_part(
                 # Of (1 - u)*b*S*I, the piece b*S*I would leave the loss u*b*S*I.
                 pieces = [piece for piece in split(term) if is_negative(piece) == is_negative(term)]
                 for share in (-other / piece for other in left for piece in pieces):
-                    by_classes = reading.varies(share) if shape == own else False
-                    if _is_share(share) and not (by_classes or reading.uses(share, infected)):
+                    by_states = reading.varies(share) if shape == own else False
+                    if _is_share(share) and not (by_states or reading.uses(share, infected)):
                         return False
     return True
 

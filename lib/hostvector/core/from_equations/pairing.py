@@ -1,7 +1,7 @@
 """Recover the flows of a model that is given as equations, by pairing their terms.
 
-What one compartment loses and others gain is a flow between them. Where the equations allow more than
-one such reading, the flows still add up to them, and a `Doubt` records the choice.
+What one compartment loses and others gain is a flow between them. Where the equations allow
+more than one such reading, the flows still add up to them, and a `Doubt` records the choice.
 """
 
 from collections.abc import Collection, Iterator, Mapping
@@ -221,7 +221,7 @@ class _Pairing:
     def _takers(
         self, source: str, loss: sp.Expr, gains: Mapping[str, sp.Expr], shape: sp.Expr
     ) -> tuple[str, ...]:
-        """The compartments among which a loss is shared. Others, such as a tally, take none of it."""
+        """The compartments that share a loss. Others, such as a tally, take none of it."""
         sizes = range(len(gains) + 1) if len(gains) <= MOST_RIVALS else (0, len(gains))
         rests = {
             names: loss - sp.Add(*(gains[name] for name in names))

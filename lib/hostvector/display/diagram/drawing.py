@@ -30,7 +30,7 @@ from .layout import Arrow, Size, TooManyDashes, arrange
 MAX_BOXES, MAX_ARROWS = 40, 120
 MOST_DASHED = 20  # more would hide the flows
 CELL = 4.0  # points
-RATE_FONT, CLASS_FONT, KEY_FONT = 11.5, 14.0, 9.5
+RATE_FONT, BOX_FONT, KEY_FONT = 11.5, 14.0, 9.5
 WIDEST_LABEL, WIDEST_NOTE = 15, 65  # half widths, in cells; a longer rate moves to a footnote
 INK, RED = "#333333", KINDS["i"].colour
 STYLES: dict[str, dict[str, Any]] = {
@@ -55,7 +55,7 @@ def draw(system: System, ax: Axes | None = None, dashed: bool | None = None) -> 
         if dashed is None:
             dashed = sum(len(arrow.infectors) for arrow in arrows) <= MOST_DASHED
         titles = {name: _typeset(latex(name), name) for name in system.compartments}
-        sizes = {name: (max(5, _size(t, CLASS_FONT)[0] + 1), 4) for name, t in titles.items()}
+        sizes = {name: (max(5, _size(t, BOX_FONT)[0] + 1), 4) for name, t in titles.items()}
         populations = [[system.compartments[i] for i in group] for group in system.populations]
         layout = arrange(populations, system.infected, sizes, arrows, dashed)
     except TooManyDashes:
@@ -102,7 +102,7 @@ def draw(system: System, ax: Axes | None = None, dashed: bool | None = None) -> 
 
 
 def infectors(rate: sp.Expr, system: System) -> set[str]:
-    """The infected compartments that drive a rate: not those that divide it or only add to a total."""
+    """The infected compartments that drive a rate, and do not only divide it or add to a total."""
     if rate.is_Symbol:
         return {rate.name} & {*system.infected}
     if rate.is_Pow and rate.exp.could_extract_minus_sign():
@@ -206,7 +206,7 @@ def _box(ax: Axes, box: Rect, title: str, colour: str) -> None:
     corner, shape = (box.x - box.w, box.y - box.h), "round,pad=0,rounding_size=1.2"
     tint = tuple(0.82 + 0.18 * np.array(to_rgb(colour)))
     ax.add_patch(FancyBboxPatch(corner, 2 * box.w, 2 * box.h, shape, fc=tint, ec=colour, lw=1.5))
-    _write(ax, box, title, CLASS_FONT)
+    _write(ax, box, title, BOX_FONT)
 
 
 def _arrow(ax: Axes, path: Sequence[tuple[float, float]], style: str, gid: str = "") -> None:

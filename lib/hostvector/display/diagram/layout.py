@@ -63,7 +63,7 @@ def _ordered(
 def _lanes(
     names: Sequence[str], infected: Sequence[str], arrows: Sequence[Arrow]
 ) -> dict[str, Cell]:
-    """(column, lane) for each compartment: a column after all that lead to it, branches side by side."""
+    """Each compartment's (column, lane): after all that lead to it, branches side by side."""
     inner = [a for a in arrows if a.source in names and a.target in names]
     inner.sort(key=lambda arrow: not arrow.infection)
     at_risk = {a.source for a in inner if a.infection} - {*infected}
@@ -83,7 +83,7 @@ def _lanes(
         visit(name)
     column: dict[str, int] = {}
     for name in order:
-        # A vaccinated compartment stands under the susceptible one, so that both face the infection.
+        # The vaccinated stand under the susceptible, so that both face the infection.
         earlier = [a.source for a in inner if a.target == name and a.source in column]
         column[name] = max((column[s] + (not {s, name} <= at_risk) for s in earlier), default=0)
     places: dict[str, tuple[int, int]] = {}
