@@ -8,11 +8,11 @@ from pathlib import Path
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
-from literature import CASES
-from thesis_models import aquatic, deaths, fatal, hopf
 
 from hostvector import Flow, Infection, Model, ModelError, Schedule
 from hostvector.papers import west_nile
+from literature import CASES
+from thesis_models import aquatic, deaths, fatal, hopf
 
 # With N = S + I = 1 and R0 = beta/(g + r), the endemic branch is beta (1 - I) = g + r/(1 + k I).
 SATURATING = Model(

@@ -19,10 +19,11 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 LOG_AXIS = 1000  # a span with a larger ratio of its ends gets a logarithmic axis
+CONSTANT = 1e-9  # a relative change of R0 that is rounding error
 MARKS = {
-    "transcritical": (translatable("transcritical bifurcation"), "o"),
+    "transcritical": (translatable("transcritical"), "o"),
     "fold": (translatable("fold"), "s"),
-    "hopf": (translatable("Hopf bifurcation"), "D"),
+    "hopf": (translatable("Hopf"), "D"),
     "branch point": (translatable("branch point"), "^"),
 }
 LINES: dict[bool, tuple[str, dict[str, Any]]] = {
@@ -30,9 +31,18 @@ LINES: dict[bool, tuple[str, dict[str, Any]]] = {
     False: (translatable("unstable"), {"color": KINDS["i"].colour, "linestyle": (0, (3, 1.5))}),
 }
 SENTENCES = {
-    "forward": translatable("The bifurcation at {value} is forward, with a = {a} and b = {b}."),
-    "backward": translatable("The bifurcation at {value} is backward, with a = {a} and b = {b}."),
-    None: translatable("At {value}, a = {a} and b = {b}, which does not decide the direction."),
+    "forward": translatable(
+        "At {value} the bifurcation is forward. Its centre-manifold coefficients are "
+        "a = {a} and b = {b}."
+    ),
+    "backward": translatable(
+        "At {value} the bifurcation is backward. Its centre-manifold coefficients are "
+        "a = {a} and b = {b}."
+    ),
+    None: translatable(
+        "At {value} the centre-manifold coefficients a = {a} and b = {b} "
+        "do not decide the direction."
+    ),
 }
 
 
@@ -145,7 +155,7 @@ class Bifurcation:
         if against not in (None, self.name, "R0"):
             raise ModelError(f"`against` is {self.name!r} or 'R0'; got {against!r:.80}.")
         r0 = np.concatenate([curve.r0 for curve in self.branches])
-        if against == "R0" and not (np.isfinite(r0).all() and np.ptp(r0) > 1e-9 * r0.max()):
+        if against == "R0" and not (np.isfinite(r0).all() and np.ptp(r0) > CONSTANT * r0.max()):
             raise ModelError(
                 f"R0 is undefined in this span, or constant. Plot against {self.name!r}."
             )
