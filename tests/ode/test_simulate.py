@@ -170,7 +170,7 @@ def test_numpy_scalars_integers_and_fractions_are_values():
         ({"times": ["0", "1"]}, "must be numbers"),
     ],
 )
-def test_a_slip_is_named(change, message):
+def test_bad_input_is_named(change, message):
     with pytest.raises(ModelError, match=message):
         sir.simulate(**{"values": SIR_VALUES, "initial": {"S": 1}, "times": [0, 1]} | change)
 

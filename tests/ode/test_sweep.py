@@ -9,7 +9,7 @@ from scipy.stats import poisson
 
 from hostvector import Flow, Infection, Model, ModelError, Schedule, papers
 from hostvector.model import system_of
-from hostvector.ode.solver import Effort
+from hostvector.ode.solver import Accuracy
 from hostvector.ode.sweep import chunks, solve_sets
 
 SETS = 200
@@ -24,9 +24,9 @@ def handed_over(monkeypatch):
     """The sets that went to the solver of single runs."""
     numbers, original = [], chunks._Job.one_by_one
 
-    def record(job, sets):
+    def record(job, out, report, sets):
         numbers.extend(sets.numbers)
-        return original(job, sets)
+        return original(job, out, report, sets)
 
     monkeypatch.setattr(chunks._Job, "one_by_one", record)
     return numbers
@@ -122,6 +122,7 @@ def test_a_long_chain_of_empty_compartments_fills_as_poisson_says(handed_over):
         "beta*max(0, sin(t/9))*2*S*I",
         "min(beta*S*I, 0.03, S)",
         "beta*S*I/(1 + 3*I^2)",
+        "beta*S*I/((1 + I)*(S + I + R + 1)) + S/(9 + R)^2 + S*I*max(0, 1/(1 + S) - 0.7)",
         "beta*S^1.5*sqrt(I)",
         "beta*S*I^beta",
         "S*(1 - exp(-beta*I))",
@@ -227,8 +228,8 @@ def test_an_epidemic_goes_round_a_ring_of_unlike_towns_on_time(link, handed_over
 
 def test_in_a_search_a_set_that_fails_is_nan_and_the_others_go_on():
     system, k = system_of(Model([Flow(None, "X", "k*X^2")], [])), np.linspace(0.02, 0.42, 9)
-    effort = Effort(tolerance=1e-7, steps=5000)
-    (curves,) = solve_sets(system, {"k": k}, {"X": 1.0}, np.array([0.0, 4]), effort=effort)
+    accuracy = Accuracy(tolerance=1e-7, max_steps=5000)
+    (curves,) = solve_sets(system, {"k": k}, {"X": 1.0}, np.array([0.0, 4]), accuracy=accuracy)
     assert curves[:5, 1] == pytest.approx(1 / (1 - 4 * k[:5]), rel=1e-5)
     assert np.isnan(curves[5:]).all()
 

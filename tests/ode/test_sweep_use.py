@@ -47,7 +47,7 @@ def test_numbers_are_shared_and_sequences_are_sets(k, start):
     np.testing.assert_allclose(runs["X"], expected, rtol=1e-7)
 
 
-def test_one_time_gives_the_start_and_a_sweep_can_be_continued():
+def test_one_time_gives_the_initial_condition_and_a_sweep_can_be_continued():
     k, start = np.linspace(1, 2, 50), np.linspace(3, 4, 50)
     np.testing.assert_array_equal(decay(k, start, [7])["X"], start[:, None])
     later = decay(k, decay(k, start).final["X"], [2, 3])
@@ -76,7 +76,7 @@ def test_one_time_gives_the_start_and_a_sweep_can_be_continued():
         ({"k": [1, 2], "executor": 4}, "concurrent.futures executor"),
     ],
 )
-def test_a_slip_is_named(slip, message):
+def test_bad_input_is_named(slip, message):
     with pytest.raises(ModelError, match=message):
         decay(**slip)
 
@@ -175,13 +175,13 @@ def test_a_notebook_run_by_a_program_keeps_no_progress_line():
 def test_the_manual_runs_as_written_executors_and_all(monkeypatch):
     page = Path(__file__).parents[2] / "book" / "manual" / "sweeps.md"
     examples = re.findall(r"```python\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
-    namespace, shared_out, original = {"__name__": "__main__"}, [], chunks.results
+    namespace, shared_out, original = {"__name__": "__main__"}, [], chunks.gather
 
-    def record(executor, *rest):
+    def record(curves, task, parts, executor, bar):
         shared_out.append(type(executor).__name__)
-        return original(executor, *rest)
+        return original(curves, task, parts, executor, bar)
 
-    monkeypatch.setattr(chunks, "results", record)
+    monkeypatch.setattr(chunks, "gather", record)
     for example in (example for example in examples if "executor=" not in example):
         exec(example, namespace)
     assert namespace["weekly"]["I_h"].shape == (500, 366)

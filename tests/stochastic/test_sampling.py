@@ -1,4 +1,4 @@
-"""Runs with chance, against closed forms and against the master equation. All are seeded."""
+"""Stochastic simulation, against closed forms and against the master equation. All are seeded."""
 
 import tracemalloc
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
@@ -12,19 +12,19 @@ from scipy.integrate import quad, solve_ivp
 
 from hostvector import Flow, Infection, Model, ModelError, Schedule
 from hostvector.model import system_of
-from hostvector.stochastic import sampling as chance_runs
+from hostvector.stochastic import sampling
 from hostvector.stochastic.events import Events
-from hostvector.stochastic.rate_bounds import Ceiling
+from hostvector.stochastic.rate_bounds import RateBound
 from literature import CASES
 
 ROSS = CASES["Ross"].model
 VALUES = {"a": 0.3, "b": 0.5, "c": 0.5, "gamma": 0.1, "A": 200, "mu": 0.1}
 TOWN = {"S_h": 999, "I_h": 1, "S_v": 2000}
 SIR = Model([Infection("S", "I", "beta*S*I/N"), Flow("I", "R", "I")], ["I"], {"N": "S + I + R"})
-BOTH = pytest.mark.parametrize("step", [None, 0.5], ids=["exact", "leaps"])
+BOTH = pytest.mark.parametrize("step", [None, 0.5], ids=["exact", "tau-leaping"])
 
 
-def one_class(gain, loss="0*X"):
+def one_compartment(gain, loss="0*X"):
     return Model([Flow(None, "X", gain), Flow("X", None, loss)], [])
 
 
@@ -36,9 +36,12 @@ def has_moments(sample, mean, deviation):
     )
 
 
-def follows(sample, chances):
-    """Pearson's test that `sample` has these chances of 0, 1, 2 and so on."""
-    seen, due = np.bincount(sample.astype(int), minlength=len(chances)), chances * len(sample)
+def follows(sample, probabilities):
+    """Pearson's test that `sample` has these probabilities of 0, 1, 2 and so on."""
+    seen, due = (
+        np.bincount(sample.astype(int), minlength=len(probabilities)),
+        probabilities * len(sample),
+    )
     common = due > 10
     seen, due = (np.r_[x[common], x[~common].sum()] for x in (seen, due))
     return stats.chi2.sf(((seen - due) ** 2 / (due + 1e-9)).sum(), len(due) - 1) > 1e-4
@@ -57,7 +60,7 @@ def test_the_moments_are_right_and_a_wrong_rate_is_noticed(
     gain, loss, start, mean, deviation, step
 ):
     def final(k):
-        runs = one_class(gain, loss).sample({"k": k}, {"X": start}, [0, 50], 2000, 1, step)
+        runs = one_compartment(gain, loss).sample({"k": k}, {"X": start}, [0, 50], 2000, 1, step)
         return runs.final["X"]
 
     assert has_moments(final(1), mean, deviation)
@@ -67,7 +70,7 @@ def test_the_moments_are_right_and_a_wrong_rate_is_noticed(
 @pytest.mark.parametrize("step", [None, 0.1])
 def test_the_size_of_an_epidemic_has_the_right_distribution(step):
     people, beta = 60, 2.0
-    reach = np.zeros((people, people + 2))  # the chance of ever having these S and I
+    reach = np.zeros((people, people + 2))  # the probability of ever having these S and I
     reach[people - 1, 1] = 1.0
     for s in range(people - 1, -1, -1):
         infection = beta * s / (beta * s + people)
@@ -98,7 +101,7 @@ def test_the_size_of_an_epidemic_has_the_right_distribution(step):
     ids=["ramp", "season", "pulse", "schedule", "both"],
 )
 def test_a_rate_that_changes_is_not_frozen_between_events(rate, values, expected):
-    arrivals = one_class(rate).sample(values, {}, [0, 10, 20], 4000, seed=3)["X"]
+    arrivals = one_compartment(rate).sample(values, {}, [0, 10, 20], 4000, seed=3)["X"]
     for column, time in ((1, 10), (2, 20)):
         assert follows(arrivals[:, column], stats.poisson.pmf(range(40), expected(time)))
     assert not follows(arrivals[:, 2], stats.poisson.pmf(range(40), 1.1 * expected(20)))
@@ -106,25 +109,25 @@ def test_a_rate_that_changes_is_not_frozen_between_events(rate, values, expected
 
 @pytest.mark.parametrize("step", [None, 0.1])
 def test_time_and_state_entangled_in_a_rate_follow_the_master_equation(step):
-    model = one_class("k*30/(1 + (X/20)^(2 + sin(t)))", "u*X")
+    model = one_compartment("k*30/(1 + (X/20)^(2 + sin(t)))", "u*X")
     cull = Schedule({0: 0.3, 1.5: 2.0}, period=2)
     x = np.arange(120.0)
 
-    def master(t, chances, u):
-        up, down = 30 / (1 + (x / 20) ** (2 + np.sin(t))) * chances, u * x * chances
+    def master(t, probabilities, u):
+        up, down = 30 / (1 + (x / 20) ** (2 + np.sin(t))) * probabilities, u * x * probabilities
         return np.roll(up, 1) + np.roll(down, -1) - up - down
 
-    chances = (x == 3) * 1.0
+    probabilities = (x == 3) * 1.0
     for begin, end, u in [(1, 1.5, 0.3), (1.5, 2, 2.0), (2, 3.5, 0.3), (3.5, 3.8, 2.0)]:
-        chances = solve_ivp(master, (begin, end), chances, args=(u,), rtol=1e-8, atol=1e-12).y[
-            :, -1
-        ]
+        probabilities = solve_ivp(
+            master, (begin, end), probabilities, args=(u,), rtol=1e-8, atol=1e-12
+        ).y[:, -1]
 
     def final(k):
         return model.sample({"k": k, "u": cull}, {"X": 3}, [1, 3.8], 4000, 4, step).final["X"]
 
-    assert follows(final(1), chances)
-    assert not follows(final(1.05), chances)
+    assert follows(final(1), probabilities)
+    assert not follows(final(1.05), probabilities)
 
 
 @pytest.mark.parametrize(
@@ -138,16 +141,16 @@ def test_time_and_state_entangled_in_a_rate_follow_the_master_equation(step):
         "abs(t - 2)*tanh(X - t) + 5",
     ],
 )
-def test_no_rate_rises_above_its_ceiling_and_a_narrow_window_has_a_close_one(rate):
-    events = Events(system_of(one_class(rate)))
+def test_no_rate_rises_above_its_bound_and_a_narrow_window_has_a_close_one(rate):
+    events = Events(system_of(one_compartment(rate)))
     random = np.random.default_rng(0)
     begin, y = random.uniform(0, 4, 500), random.integers(0, 5, (1, 500)).astype(float)
     function = sp.lambdify(sp.symbols("t X"), events.formulas[0])
     for width in (2, 0.3, 1e-9):
-        ceiling = Ceiling(events).over(begin, begin + width, y, [])(y)
+        bound = RateBound(events).over(begin, begin + width, y, [])(y)
         top = function(begin + np.linspace(0, width, 200)[:, None], y).max(axis=0).clip(0)
-        assert (top <= ceiling * (1 + 1e-12)).all()
-    assert ceiling == pytest.approx(top, rel=1e-4, abs=1e-6)
+        assert (top <= bound * (1 + 1e-12)).all()
+    assert bound == pytest.approx(top, rel=1e-4, abs=1e-6)
 
 
 @BOTH
@@ -160,7 +163,7 @@ def test_most_of_what_ross_predicts_holds_in_its_runs(step):
     assert (runs["N_h"] == 1000).all()
 
 
-def test_long_leaps_keep_the_levels_and_the_chance_of_extinction():
+def test_long_leaps_keep_the_levels_and_the_probability_of_extinction():
     final = ROSS.sample(VALUES, TOWN, [0, 200], 2000, seed=6, step=1).final
     assert has_moments(final["S_v"] + final["I_v"], 2000, 2000**0.5)
     died = final["I_h"] == 0
@@ -179,12 +182,12 @@ def test_leaps_far_too_long_are_cut_and_never_go_below_zero():
 
 
 def test_a_leap_stops_at_a_limit_that_single_events_cannot_pass():
-    crowded = one_class("X*(1 - X/100)", "0.001*X")
+    crowded = one_compartment("X*(1 - X/100)", "0.001*X")
     assert crowded.sample({}, {"X": 50}, range(20), 200, seed=8, step=1)["X"].max() == 100
 
 
-def test_leaps_follow_a_repeating_schedule_and_a_season():
-    model = one_class("1000*(1 + cos(t))", "u*X")
+def test_tau_leaping_follows_a_repeating_schedule_and_a_season():
+    model = one_compartment("1000*(1 + cos(t))", "u*X")
     values, times = {"u": Schedule({0: 8.0, 0.25: 0.1}, period=3)}, np.linspace(0, 10, 8)
     runs = model.sample(values, {"X": 5000}, times, 400, seed=9, step=0.25)
     smooth = model.simulate(values, {"X": 5000}, times)
@@ -193,7 +196,7 @@ def test_leaps_follow_a_repeating_schedule_and_a_season():
 
 def test_the_state_is_right_at_every_time_however_close_the_times():
     times = np.r_[np.linspace(-1, 0, 300), 0.5, 2, 30]
-    alive = one_class("0", "X").sample({}, {"X": 200}, times, 500, seed=10)["X"]
+    alive = one_compartment("0", "X").sample({}, {"X": 200}, times, 500, seed=10)["X"]
     share = np.exp(-1 - times)
     assert (np.diff(alive) <= 0).all()
     spread = np.sqrt(200 * share * (1 - share) / 500)
@@ -219,7 +222,7 @@ def test_a_population_that_dies_out_infects_no_one(step):
 
 @BOTH
 def test_each_run_may_have_its_own_values_and_go_on_from_another(step):
-    model, k = one_class("0", "k*X"), np.repeat([0.0, 1.0], 300)
+    model, k = one_compartment("0", "k*X"), np.repeat([0.0, 1.0], 300)
     first = model.sample({"k": k}, {"X": 100}, [0, 1], 600, seed=13, step=step)
     final = model.sample({"k": k}, first.final, [1, 2], 600, seed=14, step=step).final["X"]
     assert (final[:300] == 100).all()
@@ -228,7 +231,7 @@ def test_each_run_may_have_its_own_values_and_go_on_from_another(step):
 
 @BOTH
 def test_a_seed_gives_the_same_runs_with_or_without_an_executor(monkeypatch, step):
-    monkeypatch.setattr(chance_runs, "CHUNK_RUNS", 10)
+    monkeypatch.setattr(sampling, "CHUNK_RUNS", 10)
 
     def sample(seed, executor=None):
         return SIR.sample({"beta": 3}, {"S": 80, "I": 9}, range(5), 30, seed, step, executor)["I"]
@@ -248,7 +251,7 @@ def test_another_process_gives_the_same_runs():
     assert np.array_equal(far["S_v"], ROSS.sample(*request, seed=0)["S_v"])
 
 
-def test_a_single_time_gives_the_start():
+def test_a_single_time_gives_the_initial_condition():
     start = ROSS.sample(VALUES, TOWN | {"S_v": 0.1 * 3 * 1e4}, [5], 2)
     assert start["S_v"].tolist() == [[3000], [3000]]
 
@@ -261,7 +264,7 @@ def test_memory_is_little_more_than_the_result():
     assert peak < 3 * runs["I"].nbytes + 30e6
 
 
-def test_a_request_that_would_take_hours_points_to_step_and_leaps_then_serve():
+def test_a_request_that_would_take_hours_points_to_step_and_tau_leaping_then_serves():
     city = VALUES | {"A": 2e6}, {"S_h": 1e7, "I_h": 100, "S_v": 2e7}, [0, 365]
     with pytest.raises(ModelError, match="would take hours.*Give `step`"):
         ROSS.sample(*city, runs=20)
@@ -270,11 +273,13 @@ def test_a_request_that_would_take_hours_points_to_step_and_leaps_then_serve():
     assert ROSS.sample(*city, 20, 0, step=1).final["I_h"] == pytest.approx(3.5e7 / 6, rel=0.002)
 
 
-def test_a_brief_flood_of_events_is_counted_beforehand_too():
+def test_a_brief_burst_of_events_is_counted_beforehand_too():
     with pytest.raises(ModelError, match="would take hours"):
         SIR.sample({"beta": 3}, {"S": 1e9, "I": 1}, [0, 1e5], runs=100)
     with pytest.raises(ModelError, match="would take hours"):
-        one_class("k").sample({"k": Schedule({0: 0, 5: 1e13, 5.001: 0})}, {}, [0, 100], runs=1)
+        one_compartment("k").sample(
+            {"k": Schedule({0: 0, 5: 1e13, 5.001: 0})}, {}, [0, 100], runs=1
+        )
 
 
 @pytest.mark.parametrize(
@@ -315,11 +320,11 @@ def test_bad_input_is_refused(change, message):
 )
 def test_a_rate_that_stops_making_sense_in_a_run_is_an_error(gain, loss, message, step):
     with pytest.raises(ModelError, match=message):
-        one_class(gain, loss).sample({}, {"X": 3}, [0, 3], 500, seed=0, step=step)
+        one_compartment(gain, loss).sample({}, {"X": 3}, [0, 3], 500, seed=0, step=step)
 
 
 def test_what_would_go_wrong_only_after_the_last_time_is_no_error():
-    assert one_class("0", "1").sample({}, {"X": 2}, [0, 1e-4], 50, seed=0)["X"].min() == 2
+    assert one_compartment("0", "1").sample({}, {"X": 2}, [0, 1e-4], 50, seed=0)["X"].min() == 2
 
 
 def test_equations_give_the_same_runs_as_their_flows():

@@ -1,6 +1,6 @@
 """Count how many pass along a flow between successive times."""
 
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -36,7 +36,7 @@ def incidence(
 
 
 def counting(system: System, source: str | None, target: str | None) -> System:
-    """The system with one more compartment, the last, that gains what passes from source to target."""
+    """The system with one more compartment, the last, that counts the flow."""
     return _with_counters(system, system.rate_between(source, target))
 
 
@@ -44,14 +44,13 @@ class _Counted(System):
     """A system with more compartments, which each add up a rate and take part in no flow."""
 
     def __init__(self, plain: System, rates: tuple[sp.Expr, ...]) -> None:
-        derived = {name for name, part in vars(System).items() if isinstance(part, cached_property)}
-        vars(self).update({name: part for name, part in vars(plain).items() if name not in derived})
+        super().__init__(*plain.definition)
         self.made_from = plain, *rates
         self.counters = [f"counter {i}" for i in range(len(rates))]
         self.compartments = (*plain.compartments, *self.counters)
         self.states = [*plain.states, *map(sp.Symbol, self.counters)]
         self.rhs = [*plain.rhs, *rates]
-        self.uses_time = any(rhs.has(TIME) for rhs in self.rhs)
+        self.uses_time |= any(rate.has(TIME) for rate in rates)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _with_counters, self.made_from

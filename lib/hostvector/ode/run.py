@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 
-class _NoSuchClass(ModelError, KeyError):
+class _NoSuchCompartment(ModelError, KeyError):
     __str__ = ModelError.__str__
 
 
@@ -33,7 +33,7 @@ class Run(Mapping[str, Array]):
 
     # A run that an earlier release stored has its curves alone.
     _model: System | None = None
-    _by_chance = False
+    _by_chance = False  # whether it is stochastic; stored runs have this name
 
     def __init__(
         self,
@@ -42,12 +42,12 @@ class Run(Mapping[str, Array]):
         curves: Array,
         system: System | None = None,
         values: Values | None = None,
-        by_chance: bool = False,
+        stochastic: bool = False,
     ) -> None:
         self.times = times
         self._curves = dict(zip(names, curves, strict=True))
         if system is not None:
-            self._model, self._by_chance = system, by_chance
+            self._model, self._by_chance = system, stochastic
             # Copies, so that the run stays true whatever becomes of the caller's arrays.
             self._times = times.copy()
             self._start = {name: curve[..., 0].copy() for name, curve in self._curves.items()}
@@ -64,7 +64,7 @@ class Run(Mapping[str, Array]):
         if self._model and name in where:
             return self._defined(self._model, name)
         hint = suggestion(name, [*self._curves, *where])
-        raise _NoSuchClass(f"The run has no compartment {name!r}. {hint}")
+        raise _NoSuchCompartment(f"The run has no compartment {name!r}. {hint}")
 
     def __contains__(self, name: object) -> bool:
         return name in self._curves
@@ -77,7 +77,7 @@ class Run(Mapping[str, Array]):
 
     @property
     def final(self) -> dict[str, Any]:
-        """The state at the last time, fit to be the start of another run."""
+        """The state at the last time, which can be the initial condition of another run."""
         return {
             name: curve[:, -1].copy() if curve.ndim > 1 else float(curve[-1])
             for name, curve in self._curves.items()
@@ -93,13 +93,13 @@ class Run(Mapping[str, Array]):
             raise ModelError("This run does not know its model. Solve the model again.")
         if self._by_chance:
             raise ModelError(
-                "Runs with chance keep no record of their flows. Take the differences of a "
+                "Stochastic runs keep no record of their flows. Take the differences of a "
                 "compartment that this flow alone fills or empties."
             )
         return incidence(self._model, source, target, self._values, self._start, self._times)
 
     def to_frame(self) -> "DataFrame":
-        """A column for each compartment, and a row for each time; of many runs, for each set and time."""
+        """A column for each compartment, and a row for each time, or for each set and time."""
         import pandas as pd
 
         index = pd.Index(self.times, name="time")

@@ -17,23 +17,31 @@ from ..core.errors import ModelError
 from ..core.system import Array, Compiled, System
 
 RTOL = 1e-10
+ATOL_SHARE = 1e-14  # of a compartment's initial value, where an absolute tolerance is needed
 FLOOR = 1e-280  # a compartment below this is empty; the margin keeps products of it representable
+REPORTED_AS_ZERO = 1e3 * FLOOR
+NEGATIVE_SHARE = 1e-9  # of its peak: a compartment further below zero is no rounding error
+BLOW_UP = 1e6  # times the largest initial value
 SEASON_STEPS = 2000  # a solver at rest takes long steps, and would not notice what `t` brings
 UNDEFINED = (ArithmeticError, ValueError, TypeError)  # TypeError: a power came out complex
 
-_FILTERS = threading.RLock()
+_FILTERS = threading.RLock()  # all threads share the filters of warnings
 
 
 @dataclass(frozen=True)
-class Effort:
-    """How hard to try. A search may ask for less than a reader gets, and check what it finds."""
+class Accuracy:
+    """The solvers' settings. A search may ask for less than a reader gets, and check its result."""
 
-    longest: float | None = None  # a step, where a rate uses `t`
+    max_step: float | None = None  # where a rate uses `t`
     tolerance: float | None = None  # of a sweep's series; a single run keeps to RTOL
-    steps: int = 1_000_000  # after which a run has failed
+    max_steps: int = 1_000_000  # after which a run has failed
+
+    def step_bound(self, times: Array) -> float:
+        return self.max_step or (times[-1] - times[0]) / max(SEASON_STEPS, len(times))
 
 
-FULL_EFFORT = Effort()
+FULL_ACCURACY = Accuracy()
+Effort, FULL_EFFORT = Accuracy, FULL_ACCURACY
 
 
 @contextmanager
@@ -53,31 +61,30 @@ def integrate(rhs: Callable[..., Any], start: Array, times: Any, **options: Any)
 
 
 def solve(
-    system: System, p: Sequence[float], start: Array, times: Array, effort: Effort = FULL_EFFORT
+    system: System, p: Sequence[float], start: Array, times: Array, accuracy: Accuracy
 ) -> Array:
     """The state at each of `times`, one row for each. The first row is `start`.
 
-    An epidemic can return from a trough of 1e-170, so the error is first held relative to
-    each compartment, however small. That cannot work for a compartment that is a difference of large
-    numbers, or that a flow suddenly starts to fill; then an absolute tolerance is let in.
+    An epidemic can return from a trough of 1e-170, so the error is first held relative to each
+    compartment, however small. That cannot work for one that is a difference of large numbers, or
+    that a flow suddenly starts to fill; then an absolute tolerance is allowed.
     """
     if len(times) == 1:
         return start[None].copy()
-    problem = _Problem(system, p, times, effort)
-    smallest = start[start > 0].min() if start.any() else 1.0
-    absolute = np.maximum(1e-14 * np.maximum(start, min(smallest, 1e-3 * start.max() or 1)), FLOOR)
-    healthy_only = absolute.copy()
-    healthy_only[system.infected_indices] = FLOOR
-    attempts = [np.full(len(start), FLOOR), healthy_only]
+    problem = _Problem(system, p, times, accuracy)
+    smallest = min(start[start > 0].min(), 1e-3 * start.max()) if start.any() else 1.0
+    absolute = np.maximum(ATOL_SHARE * np.maximum(start, smallest), FLOOR)
+    uninfected_only = absolute.copy()
+    uninfected_only[system.infected_indices] = FLOOR
+    attempts = [np.full(len(start), FLOOR), uninfected_only]
     if differences := _differences(system):
-        attempts = [absolute if differences & set(system.infected_indices) else healthy_only]
+        attempts = [absolute if differences & set(system.infected_indices) else uninfected_only]
     for atol in attempts:
-        states = problem.quickly(start, atol, 1e-12 * absolute)
-        if states is not None:
+        if (states := problem.with_odeint(start, atol, 1e-12 * absolute)) is not None:
             break
     else:
-        states = problem.watchfully(start, absolute)
-    states[states <= FLOOR * 1e3] = 0.0
+        states = problem.stepwise(start, absolute)
+    states[states <= REPORTED_AS_ZERO] = 0.0
     states[0] = start
     return states
 
@@ -94,20 +101,17 @@ def _differences(system: System) -> frozenset[int]:
     return frozenset(filter(loses, range(len(system.states))))
 
 
-class _Overdrawn(Exception):
-    """An empty compartment is still losing individuals."""
-
-
 class _Problem:
     """One run. Its clock starts at zero, where floating-point times are finest."""
 
-    def __init__(self, system: System, p: Sequence[float], times: Array, effort: Effort) -> None:
+    def __init__(
+        self, system: System, p: Sequence[float], times: Array, accuracy: Accuracy
+    ) -> None:
         self.system, self.p, self.origin = system, p, float(times[0])
         self.times = times - times[0]
         self.reached = 0.0
-        self.most_steps = effort.steps
-        longest = effort.longest or self.times[-1] / max(SEASON_STEPS, len(times))
-        self.longest_step = longest if system.uses_time else 0.0
+        self.max_steps = accuracy.max_steps
+        self.max_step = accuracy.step_bound(times) if system.uses_time else 0.0
 
     def call(self, function: Compiled, y: Array, t: float) -> Array:
         self.reached = t
@@ -115,12 +119,12 @@ class _Problem:
         return function(t + self.origin, state, self.p)
 
     def jacobian(self, y: Array, t: float) -> Array:
-        # The rates do not depend on a compartment that counts as empty. A solver that is told otherwise
-        # chatters about the floor for the rest of the run.
+        # The rates do not depend on a compartment that counts as empty. A solver that is told
+        # otherwise oscillates about the floor for the rest of the run.
         return self.call(self.system.jacobian_at, y, t) * (y > FLOOR)
 
-    def quickly(self, start: Array, atol: Array, opening_atol: Array) -> Array | None:
-        """Solve in one call of compiled code, or return None if anything is amiss."""
+    def with_odeint(self, start: Array, atol: Array, empty_atol: Array) -> Array | None:
+        """Solve in one call of compiled code, or return None if it fails."""
         function, p, origin = self.system.rhs_function, self.p, self.origin
 
         def rhs(y: Array, t: float) -> Array:
@@ -128,33 +132,34 @@ class _Problem:
             least = min(state)
             if least > FLOOR:
                 return function(t + origin, state, p)
-            change = self.call(self.system.rhs_at, y, t)
-            if least < -FLOOR and any(v < 0 and c < 0 for v, c in zip(state, change, strict=True)):
-                raise _Overdrawn
-            return change
+            rates = self.call(self.system.rhs_at, y, t)
+            if least < -FLOOR and any(v < 0 and c < 0 for v, c in zip(state, rates, strict=True)):
+                raise ValueError("An empty compartment is still losing individuals.")
+            return rates
 
-        def run(y: Array, times: Array, atol: Array) -> Array:
-            steps = 3000 + int(self.most_steps * np.diff(times).max() / self.times[-1])
-            options = {"rtol": RTOL, "atol": atol, "hmax": self.longest_step, "mxstep": steps}
+        def run(y: Array, times: Array, atol: Array) -> Array | None:
+            steps = 3000 + int(self.max_steps * np.diff(times).max() / self.times[-1])
+            options = {"rtol": RTOL, "atol": atol, "hmax": self.max_step, "mxstep": steps}
             first = min(1e-3 * (times[1] - times[0]), 1e-6)
-            return odeint(rhs, y, times, Dfun=self.jacobian, h0=first, tcrit=times[-1:], **options)
+            return integrate(
+                rhs, y, times, Dfun=self.jacobian, h0=first, tcrit=times[-1:], **options
+            )
 
-        with raising():
-            try:
-                times = self.times
-                if not start.all():
-                    # Relative error means nothing at zero: let the empty compartments fill a little.
-                    times = np.r_[min(1e-3 * times[1], 1e-3), times[1:]]
-                    start = run(start, np.r_[0, times[0]], np.where(start, atol, opening_atol))[-1]
-                states = run(start, times, atol)
-            except (ODEintWarning, _Overdrawn, *UNDEFINED):
+        times = self.times
+        if not start.all():
+            # Relative error means nothing at zero: let the empty compartments fill a little.
+            times = np.r_[min(1e-3 * times[1], 1e-3), times[1:]]
+            if (first := run(start, np.r_[0, times[0]], np.where(start, atol, empty_atol))) is None:
                 return None
-        return states if np.isfinite(states).all() and (states > -1e3 * atol).all() else None
+            start = first[-1]
+        if (states := run(start, times, atol)) is None or not np.isfinite(states).all():
+            return None
+        return states if (states > -1e3 * atol).all() else None
 
-    def watchfully(self, start: Array, atol: Array) -> Array:
+    def stepwise(self, start: Array, atol: Array) -> Array:
         """Solve step by step, so as to say what goes wrong, and when."""
         states = np.empty((len(self.times), len(start)))
-        peak, done = np.maximum(start, 1e14 * atol), 0
+        peak, done = np.maximum(start, atol / ATOL_SHARE), 0
         solver = LSODA(
             lambda t, y: self.call(self.system.rhs_at, y, t),
             0.0,
@@ -162,9 +167,9 @@ class _Problem:
             self.times[-1],
             rtol=RTOL,
             atol=atol,
-            max_step=self.longest_step or np.inf,
+            max_step=self.max_step or np.inf,
         )
-        for _ in range(self.most_steps + len(self.times)):
+        for _ in range(self.max_steps + len(self.times)):
             before, last = solver.t, solver.y.copy()
             try:
                 with _FILTERS, warnings.catch_warnings(action="ignore"):
@@ -179,8 +184,8 @@ class _Problem:
             if solver.status == "failed" or solver.t == before or not np.isfinite(solver.y).all():
                 raise self.stuck(before, last, start)
             peak = np.maximum(peak, solver.y)
-            if (overdrawn := solver.y < -1e-9 * peak).any():
-                raise self.emptied(solver, int(overdrawn.argmax()), before)
+            if (negative := solver.y < -NEGATIVE_SHARE * peak).any():
+                raise self.emptied(solver, int(negative.argmax()), before)
             upto = int(np.searchsorted(self.times, solver.t, side="right"))
             if upto > done:
                 states[done:upto] = solver.dense_output()(self.times[done:upto]).T
@@ -200,7 +205,7 @@ class _Problem:
 
     def stuck(self, time: float, state: Array, start: Array) -> ModelError:
         when = f"time {self.origin + time:.6g}"
-        if state.max() > 1e6 * max(start.max(), 1.0):
+        if state.max() > BLOW_UP * max(start.max(), 1.0):
             name = self.system.compartments[int(state.argmax())]
             return ModelError(f"The solution blows up at {when}: {name!r} grows without bound.")
         return ModelError(

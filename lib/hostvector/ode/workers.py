@@ -1,16 +1,23 @@
-"""Hand tasks to an executor, or do them here if there is none."""
+"""Divide many runs into chunks, and gather their curves, with or without an executor."""
 
 import pickle
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Executor, Future, wait
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor, wait
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import pairwise
+from math import ceil
 from typing import Any
 
+import numpy as np
+
 from ..core.errors import ModelError
-from ..core.system import System
+from ..core.sets import Sets
+from ..core.system import Array, System
 from .progress import Progress
+
+Report = Callable[[float], None]  # takes the work done so far
 
 
 @dataclass(frozen=True)
@@ -36,23 +43,45 @@ def check_executor(executor: object) -> None:
         )
 
 
-def results(
+def initial_states(system: System, sets: Sets) -> Array:
+    """A row for each compartment, and a column for each set."""
+    rows = [sets.initial.get(name, 0.0) for name in system.compartments]
+    return np.array([np.full(len(sets.numbers), row, dtype=float) for row in rows])
+
+
+def chunks_of(count: int, size: int) -> list[slice]:
+    """Even chunks of at most `size`, the same with any executor, so that results are too."""
+    edges = np.linspace(0, count, ceil(count / size) + 1, dtype=int)
+    return [slice(*ends) for ends in pairwise(edges)]
+
+
+def gather(
+    curves: Array,
+    task: Callable[..., None],
+    chunks: Sequence[tuple[Any, ...]],
     executor: Executor | None,
-    function: Callable[..., Any],
-    tasks: Iterable[tuple[Any, ...]],
     progress: Progress,
-) -> Iterator[Any]:
-    """Results in order. Each is let go once read, and a failure cancels what has not begun."""
-    if executor is None:
-        yield from (function(*task) for task in tasks)
-        return
-    futures: deque[Future[Any]] = deque()
+) -> None:
+    """For a chunk (index, *arguments), `task(out, report, *arguments)` fills curves[:, index]."""
+    futures: deque[Any] = deque()  # each is let go once read
     try:
-        futures.extend(executor.submit(function, *task) for task in tasks)
-        while futures:
-            while not wait([futures[0]], timeout=0.5).done:
+        if executor is not None:
+            for index, *arguments in chunks:
+                futures.append(executor.submit(_remote, task, curves[:, index].shape, *arguments))
+        for index, *arguments in chunks:
+            while futures and not wait([futures[0]], timeout=0.5).done:
                 progress.show()
-            yield futures.popleft().result()
+            if futures:
+                out = futures.popleft().result()
+            else:
+                task(out := curves[:, index], progress.show, *arguments)
+            curves[:, index] = out
+            progress.add(np.isfinite(out[0, :, 0]).sum())
     finally:
-        for future in futures:
+        for future in futures:  # after a failure
             future.cancel()
+
+
+def _remote(task: Callable[..., None], shape: tuple[int, ...], *arguments: Any) -> Array:
+    task(out := np.empty(shape), lambda _: None, *arguments)
+    return out

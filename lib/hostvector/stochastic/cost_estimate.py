@@ -8,19 +8,20 @@ import numpy as np
 
 from ..core.errors import ModelError
 from ..core.inputs import Values, parameter_list
+from ..core.numerals import numeral
 from ..core.schedule import pieces
 from ..core.system import Array
 from ..ode.run import simulate
 from .events import Events
-from .tau_leaping import pace, single_events
+from .tau_leaping import critical_events, leap_frequency
 
-LONGEST = 3600.0  # seconds on one core
-LARGEST = 2.0**53  # floating-point numbers hold every whole number up to this
-# The seconds that a step takes for each flow or compartment: once for a chunk, and again for each run.
+MAX_SECONDS = 3600.0  # on one core
+MAX_COUNT = 2.0**53  # floating-point numbers hold every whole number up to this
+# Seconds that a step takes for each flow or compartment: once for a chunk, and again for each run.
 EXACT, THINNED, LEAP = (1.2e-6, 2e-9), (4e-6, 5e-9), (2e-5, 5e-8)
 
 
-def steps(
+def expected_steps(
     events: Events, values: Values, initial: Values, times: Array, step: float | None
 ) -> float:
     """About how many events, or leaps and single events, one run takes."""
@@ -32,7 +33,7 @@ def steps(
     middles = np.unique((edges[:-1] + edges[1:]) / 2)
     grid = np.union1d(edges, middles)
     curves = np.array(list(simulate(events.system, values, initial, grid).values()))
-    if curves.max() > LARGEST:
+    if curves.max() > MAX_COUNT:
         name = events.system.compartments[curves.max(axis=1).argmax()]
         raise ModelError(f"The compartment {name!r} reaches {curves.max():.2g}: too many to count.")
     y = curves[:, grid.searchsorted(middles)]
@@ -41,22 +42,22 @@ def steps(
     rates, _ = events.rates(middles, y, list(p))
     if step is None:
         return float(np.trapezoid(rates.sum(axis=0), middles))
-    single = single_events(events, y)
-    per_time = pace(events, y, rates * ~single, step) + (rates * single).sum(axis=0)
+    critical = critical_events(events, y)
+    per_time = leap_frequency(events, y, rates * ~critical, step) + (rates * critical).sum(axis=0)
     return float(np.trapezoid(per_time, middles)) + len(times)
 
 
-def refuse_hours(events: Events, count: float, runs: int, chunks: int, step: float | None) -> None:
+def check_cost(events: Events, count: float, runs: int, chunks: int, step: float | None) -> None:
     """`count` is the number of steps in a run."""
     system = events.system
     per_chunk, per_run = LEAP if step else THINNED if system.uses_time else EXACT
     size = len(events.flows) + len(system.states)
     seconds = count * size * (chunks * per_chunk + runs * per_run)
-    if seconds <= LONGEST:
+    if seconds <= MAX_SECONDS:
         return
-    advice = "Give a longer `step`" if step else "Give `step`, such as step=0.25, to go by leaps"
+    advice = "Give a longer `step`" if step else "Give `step`, such as step=0.25, for tau-leaping"
     raise ModelError(
         f"With runs={runs} and about {count:.2g} {'leaps' if step else 'events'} in each, this "
-        f"would take hours (about {seconds / 3600:,.0f}). {advice}, or ask for fewer runs or a "
-        "shorter time."
+        f"would take hours (about {numeral(round(seconds / 3600))}). {advice}, or ask for fewer "
+        "runs or a shorter time."
     )

@@ -13,6 +13,9 @@ from ..core.flows import Infection
 from ..core.summands import split
 from ..core.system import Array, System
 
+ROUNDING = 1e-12  # a rate that is this close to zero, relative to the total, may be zero
+NEARLY_EMPTY = 1e-100
+
 Mask = NDArray[np.bool_]
 Parameters = Sequence[Any]  # for each parameter a number, or an array over the runs
 
@@ -22,7 +25,7 @@ def of_runs(p: Parameters, which: Any) -> Parameters:
 
 
 class Events:
-    """States have a row for each compartment, rates a row for each event, and both a column for each run.
+    """States have a row for each compartment, rates one for each event. A column is a run.
 
     A flow that only counts other flows, as a tally of cases does, is no event of its own. It
     happens when they do, or else the tally would count an epidemic of its own.
@@ -89,14 +92,14 @@ class Events:
         if not (rates.min() >= 0 and rates.max() < np.inf):
             if (undefined := np.isnan(rates)).any():
                 # 0/0, in a population that is empty, is no flow. It has a value close by.
-                faults = undefined & np.isnan(self._table(t, np.maximum(y, 1e-100), p))
+                faults = undefined & np.isnan(self._table(t, np.maximum(y, NEARLY_EMPTY), p))
             faults |= np.isinf(rates)
             rates[faults | undefined] = 0.0
-            faults |= rates < -1e-12 * (1 + np.abs(rates).sum(axis=0))  # more than rounding
+            faults |= rates < -ROUNDING * (1 + np.abs(rates).sum(axis=0))
             np.maximum(rates, 0.0, out=rates)
         for k, source in self.unguarded:
             empty = y[source] <= 0
-            faults[k] |= empty & (rates[k] > 1e-12)
+            faults[k] |= empty & (rates[k] > ROUNDING)
             rates[k, empty] = 0.0
         return rates, faults
 
@@ -120,8 +123,8 @@ class Events:
             )
         if rate < 0:
             raise ModelError(
-                f"The rate {flow.rate!r} is negative {where}, and so is no chance of an event. "
-                "Write what it adds and what it takes away as two flows, or use max(..., 0)."
+                f"The rate {flow.rate!r} is negative {where}, so it cannot be the rate of an "
+                "event. Write what it adds and what it takes away as two flows, or use max(..., 0)."
             )
         raise ModelError(
             f"The flow {flow.rate!r} takes from an empty compartment {where}. Every flow out of "

@@ -1,4 +1,4 @@
-"""A number that the total rate cannot exceed in a window of time, by interval arithmetic.
+"""An upper bound on the total rate in a window of time, by interval arithmetic.
 
 Looking at the rates at a few times would miss a brief pulse. This cannot.
 """
@@ -14,31 +14,31 @@ from ..core.parsing import TIME
 from ..core.system import Array
 from .events import Events, Parameters
 
-Span = tuple[Any, Any]  # the least and the greatest value, in each run
-Known = dict[sp.Expr, Span]
+Interval = tuple[Any, Any]  # the least and the greatest value, in each run
+Known = dict[sp.Expr, Interval]
 
 
-def _endwise(rising: np.ufunc, *spans: Span) -> Span:
-    lows, highs = zip(*spans, strict=True)
-    return reduce(rising, lows), reduce(rising, highs)
+def _monotone(increasing: np.ufunc, *intervals: Interval) -> Interval:
+    lows, highs = zip(*intervals, strict=True)
+    return reduce(increasing, lows), reduce(increasing, highs)
 
 
-def _hull(*values: Any) -> Span:
+def _hull(*values: Any) -> Interval:
     return reduce(np.fmin, values), reduce(np.fmax, values)
 
 
-def _product(a: Span, b: Span) -> Span:
+def _product(a: Interval, b: Interval) -> Interval:
     low, high = _hull(*(x * y for x in (a[:1] if a[0] is a[1] else a) for y in b))
     if (undefined := np.isnan(high)).any():  # 0 times infinity is no flow
         return np.where(undefined, 0.0, low), np.where(undefined, 0.0, high)
     return low, high
 
 
-def _products(*factors: Span) -> Span:
+def _products(*factors: Interval) -> Interval:
     return reduce(_product, factors)
 
 
-def _power(base: Span, exponent: Span) -> Span:
+def _power(base: Interval, exponent: Interval) -> Interval:
     if exponent[0] is not exponent[1]:
         return _exp(_product(exponent, _log(base)))
     nearest_zero = np.clip(0.0, *base) + 0.0
@@ -47,15 +47,15 @@ def _power(base: Span, exponent: Span) -> Span:
     return np.where(pole, -np.inf, low), high
 
 
-def _exp(x: Span) -> Span:
+def _exp(x: Interval) -> Interval:
     return np.exp(x[0]), np.exp(x[1])
 
 
-def _log(x: Span) -> Span:
+def _log(x: Interval) -> Interval:
     return np.log(np.maximum(x[0], 0.0)), np.log(x[1])
 
 
-def _cos(x: Span) -> Span:
+def _cos(x: Interval) -> Interval:
     def passes(turn: float) -> Any:
         return np.ceil(x[0] / (2 * np.pi) - turn) <= x[1] / (2 * np.pi) - turn
 
@@ -63,8 +63,8 @@ def _cos(x: Span) -> Span:
     return np.where(passes(0.5), -1.0, low), np.where(passes(0.0), 1.0, high)
 
 
-_RULES: dict[Any, Callable[..., Span]] = {
-    sp.Add: partial(_endwise, np.add),
+_RULES: dict[Any, Callable[..., Interval]] = {
+    sp.Add: partial(_monotone, np.add),
     sp.Mul: _products,
     sp.Pow: _power,
     sp.exp: _exp,
@@ -72,25 +72,25 @@ _RULES: dict[Any, Callable[..., Span]] = {
     sp.cos: _cos,
     sp.sin: lambda x: _cos((x[0] - np.pi / 2, x[1] - np.pi / 2)),
     sp.tanh: lambda x: (np.tanh(x[0]), np.tanh(x[1])),
-    sp.Min: partial(_endwise, np.minimum),
-    sp.Max: partial(_endwise, np.maximum),
+    sp.Min: partial(_monotone, np.minimum),
+    sp.Max: partial(_monotone, np.maximum),
 }
 
 
-class Ceiling:
+class RateBound:
     def __init__(self, events: Events) -> None:
         self.events = events
-        self.timeless: list[sp.Expr] = []
+        self.autonomous: list[sp.Expr] = []
         # Each part that holds the time, with its arguments, in an order fit for computing them.
         self.of_time: dict[sp.Expr, tuple[sp.Expr, ...]] = {}
         self.of_time_and_state: dict[sp.Expr, tuple[sp.Expr, ...]] = {}
         for rate in events.formulas:
             self._take_apart(rate)
-        self.function = events.system.compile(self.timeless, "numpy")
+        self.function = events.system.compile(self.autonomous, "numpy")
 
     def _take_apart(self, part: sp.Expr) -> None:
         if not part.has(TIME):
-            self.timeless.append(part)
+            self.autonomous.append(part)
         elif part != TIME:
             arguments = part.args
             if part.is_Add or part.is_Mul:
@@ -102,26 +102,26 @@ class Ceiling:
             (self.of_time_and_state if with_state else self.of_time)[part] = arguments
 
     def over(self, begin: Array, end: Array, y: Array, p: Parameters) -> Callable[[Array], Array]:
-        """The ceiling in these windows, one for each run, as a function of the state."""
+        """The bound in these windows, one for each run, as a function of the state."""
 
-        def spans(known: Known, y: Array, parts: dict[sp.Expr, tuple[sp.Expr, ...]]) -> Known:
+        def intervals(known: Known, y: Array, parts: dict[sp.Expr, Any]) -> Known:
             values = self.function(begin, y, p)
-            known = known | {part: (x, x) for part, x in zip(self.timeless, values, strict=True)}
+            known = known | {part: (x, x) for part, x in zip(self.autonomous, values, strict=True)}
             for part, arguments in parts.items():
                 known[part] = _RULES[part.func](*(known[argument] for argument in arguments))
             return known
 
         def total(y: Array) -> Array:
             with np.errstate(all="ignore"):
-                known = spans(seasons, y, self.of_time_and_state)
-            tops = (np.fmax(known[rate][1], 0.0) for rate in self.events.formulas)
-            return sum(tops, np.zeros(len(begin)))
+                known = intervals(seasons, y, self.of_time_and_state)
+            bounds = (np.fmax(known[rate][1], 0.0) for rate in self.events.formulas)
+            return sum(bounds, np.zeros(len(begin)))
 
         with np.errstate(all="ignore"):
-            seasons = spans({TIME: (begin, end)}, y, self.of_time)
+            seasons = intervals({TIME: (begin, end)}, y, self.of_time)
         return total
 
 
 @lru_cache(maxsize=16)
-def ceiling_of(events: Events) -> Ceiling:
-    return Ceiling(events)
+def rate_bound_of(events: Events) -> RateBound:
+    return RateBound(events)

@@ -1,4 +1,4 @@
-"""Many events at a time where individuals are many, and one at a time where they are few.
+"""Tau-leaping: many events at a time in large compartments, and single events in small ones.
 
 A leap has two halves, each with Poisson numbers of events. The second uses the rates 2b - a, where
 a holds at the start and b at halfway. Means and variances are then right to second order in the
@@ -14,12 +14,13 @@ from ..core.system import Array
 from .events import Events, Mask, Parameters, of_runs
 from .gillespie import Piece
 
-FEW = 20  # below this, a compartment changes by single events, since chance may empty it
-SHARE = 0.1  # of a compartment, the most that one leap is expected to take, or to add on balance
+CRITICAL_SIZE = 20  # below this, a compartment changes by single events, since it may become empty
+MAX_CHANGE = 0.1  # of a compartment: the most that a leap is expected to take, or to add on balance
 RETRIES = 3  # of a leap that ends in an impossible state; then a single event is made
+ROUNDING = 1e-9  # a leap that misses an output time by this share of its length ends there
 
 
-def leaps(
+def tau_leaping(
     events: Events,
     pieces: Iterable[Piece],
     state: Array,
@@ -48,16 +49,17 @@ def leaps(
                 out[:, :, i] = state
 
 
-def single_events(events: Events, y: Array) -> Mask:
+def critical_events(events: Events, y: Array) -> Mask:
     """Which events, in each run, change a compartment that is small."""
-    return np.abs(events.changes[events.active]).T @ (y[events.active] < FEW) > 0
+    return np.abs(events.changes[events.active]).T @ (y[events.active] < CRITICAL_SIZE) > 0
 
 
-def pace(events: Events, y: Array, leaping: Array, step: float) -> Array:
+def leap_frequency(events: Events, y: Array, leaping: Array, step: float) -> Array:
     """How many leaps each run needs for a unit of time, when the events leap at these rates."""
     changes = events.changes[events.active]
     turnover = np.maximum(np.maximum(-changes, 0) @ leaping, changes @ leaping)
-    return (turnover / np.maximum(y[events.active], FEW)).max(axis=0, initial=SHARE / step) / SHARE
+    relative = turnover / np.maximum(y[events.active], CRITICAL_SIZE)
+    return relative.max(axis=0, initial=MAX_CHANGE / step) / MAX_CHANGE
 
 
 def _leap(
@@ -72,22 +74,22 @@ def _leap(
 ) -> tuple[Array, Array, Array]:
     """Each run's clock and state after one more leap, and how many in a row have failed."""
     rates = events.checked_rates(t, y, p, stop)
-    single = single_events(events, y) | (failures >= RETRIES)
-    leaping = np.where(single, 0.0, rates)
-    length = 0.5**failures / pace(events, y, leaping, step)
-    length = (stop - t) / np.ceil((stop - t) / length * (1 - 1e-9))  # no sliver is left over
+    critical = critical_events(events, y) | (failures >= RETRIES)
+    leaping = np.where(critical, 0.0, rates)
+    length = 0.5**failures / leap_frequency(events, y, leaping, step)
+    length = (stop - t) / np.ceil((stop - t) / length * (1 - ROUNDING))  # equal leaps
 
     event: Array | float = 0.0
-    if single.any():
+    if critical.any():
         ahead, _ = events.rates(t + length, y + length * (events.changes @ leaping), p)
-        length, event = _first_event(events, rates * single, ahead * single, length, random)
+        length, event = _first_event(events, rates * critical, ahead * critical, length, random)
     halfway = y + events.changes @ random.poisson(leaping * (length / 2))
     middle, _ = events.rates(t + length / 2, halfway, p)
-    leaping = np.where(single, 0.0, np.maximum(2 * middle - rates, 0.0))
+    leaping = np.where(critical, 0.0, np.maximum(2 * middle - rates, 0.0))
     after = halfway + events.changes @ random.poisson(leaping * (length / 2))
-    later = np.where(length >= (stop - t) * (1 - 1e-9), stop, t + length)
+    later = np.where(length >= (stop - t) * (1 - ROUNDING), stop, t + length)
 
-    # A leap may carry a compartment below zero, or past a limit at which a rate would have stopped it.
+    # A leap may carry a compartment below zero, or past the point at which a rate falls to zero.
     failed = (halfway < 0).any(axis=0)
     if events.of_either_sign(p):
         failed |= events.rates(later, after, p)[1].any(axis=0) & leaping.any(axis=0)

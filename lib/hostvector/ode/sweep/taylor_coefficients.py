@@ -16,6 +16,7 @@ from ...core.summands import apart
 from ...core.system import Array, System
 
 ORDER = 16
+SWITCHED_OFF = 1e-200
 
 UFUNCS = {
     sp.Add: np.add,
@@ -33,8 +34,10 @@ UFUNCS = {
 
 # Each rule sets coefficient k of the series u. A series has the shape (ORDER + 1, sets),
 # or (ORDER + 1, rules, sets) where alike rules are worked as one.
-def _sum(u: Array, a: Array, b: Array, k: int) -> None:
-    np.add(a[k], b[k], out=u[k])
+def _sum(u: Array, a: Array, b: Array, *others: Array, k: int) -> None:
+    total = np.add(a[k], b[k], out=u[k])
+    for other in others:
+        total += other[k]
 
 
 def _multiple(u: Array, constant: Array, a: Array, k: int) -> None:
@@ -45,19 +48,19 @@ def _product(u: Array, a: Array, b: Array, k: int) -> None:
     np.einsum("j...,j...->...", a[: k + 1], b[k::-1], out=u[k])
 
 
-def _reciprocal(u: Array, a: Array, k: int) -> None:
-    u[k] = -u[0] * np.einsum("j...,j...->...", u[:k], a[k:0:-1]) if k else 1 / a[0]
+def _quotient(u: Array, a: Array, b: Array, k: int) -> None:
+    np.divide(a[k] - np.einsum("j...,j...->...", u[:k], b[k:0:-1]), b[0], out=u[k])
 
 
-def _switch(u: Array, a: Array, k: int) -> None:
+def _switch(u: Array, one: Array, b: Array, k: int) -> None:
     """A reciprocal such as 1/(1 + exp(x)), which is flat where exp overflows."""
-    _reciprocal(u, a, k)
-    u[k][(np.abs(u[0]) < 1e-200) & ~np.isfinite(u[k])] = 0.0
+    _quotient(u, one, b, k)
+    u[k][(np.abs(u[0]) < SWITCHED_OFF) & ~np.isfinite(u[k])] = 0.0
 
 
-def _chain(function: np.ufunc, u: Array, a: Array, slope: Array, k: int) -> None:
-    """u = function(a), by way of u' = slope · a'."""
-    u[k] = np.arange(k, 0, -1) / k @ (a[k:0:-1] * slope[:k]) if k else function(a[0])
+def _chain(function: np.ufunc, u: Array, a: Array, derivative: Array, k: int) -> None:
+    """u = function(a), by way of u' = derivative · a'."""
+    u[k] = np.arange(k, 0, -1) / k @ (a[k:0:-1] * derivative[:k]) if k else function(a[0])
 
 
 def _choice(u: Array, gap: Array, a: Array, b: Array, k: int) -> None:
@@ -70,12 +73,12 @@ class Rule(NamedTuple):
 
 
 class Term(NamedTuple):
-    """A term of a right-hand side, which is `shared` times a row. The row holds `own` as well."""
+    """A term of a right-hand side, which is `shared` times `own` times a row."""
 
     equation: int
     row: int
-    shared: sp.Expr
-    own: sp.Expr
+    shared: sp.Expr  # by all sets
+    own: sp.Expr  # to each set
     vanishes: bool  # when its compartment does
     positive: bool  # but for `shared` and `own`
 
@@ -88,7 +91,7 @@ class Recurrence:
     """
 
     def __init__(self, system: System, varied: Collection[str]) -> None:
-        self.classes, self.moving = len(system.states), {TIME, *system.states}
+        self.compartments, self.moving = len(system.states), {TIME, *system.states}
         # A row of the workspace holds a compartment, the time, a constant or the result of a rule.
         self.rows: dict[Any, int] = {s: i for i, s in enumerate([*system.states, TIME])}
         self.constants: dict[int, sp.Expr] = {}
@@ -101,22 +104,17 @@ class Recurrence:
                 fixed, rest = apart(sp.Mul, term, self.moving)
                 shared, own = apart(sp.Mul, fixed, differing)
                 vanishes = system.states[i] in sp.Mul.make_args(rest)
-                row = self._row(own * rest)
+                row = self._row(rest)
                 self.terms.append(Term(i, row, shared, own, vanishes, _is_positive(rest)))
-        # The results of a group lie side by side, and the rows that the matrix reads come first.
-        self.groups, read = _groups(self.rules), {term.row: None for term in self.terms}
-        blocks = [[rule.rows[0] for rule in group] for group in self.groups]
-        first = [row for block in blocks if read.keys() & block for row in block]
-        order = dict.fromkeys([*range(self.classes), *first, *read])
-        self.columns = len(order)
-        order |= dict.fromkeys(
-            [*(row for block in blocks for row in block), *range(len(self.rows))]
-        )
+        # The results of a group lie side by side.
+        self.groups = _groups(self.rules)
+        results = [rule.rows[0] for group in self.groups for rule in group]
+        order = dict.fromkeys([*range(self.compartments), *results, *range(len(self.rows))])
         self.place = {row: i for i, row in enumerate(order)}
-        self.size = (ORDER + 1) * len(self.rows)  # numbers for each set
+        self.size = (ORDER + 1) * len(self.rows) + 3 * len(self.terms)  # numbers for each set
         # From afar, a series cannot see a short season such as exp(-(t - 100)^2).
         parts = {part for rhs in system.rhs for part in rhs.atoms(sp.exp, sp.tanh, sp.Pow)}
-        self.sudden = any(p.has(TIME) and not (p.is_Pow and p.exp == 2) for p in parts)
+        self.has_pulses = any(p.has(TIME) and not (p.is_Pow and p.exp == 2) for p in parts)
 
     def _row(self, part: sp.Expr) -> int:
         """The row that holds an expression, with the rules for it added if they are new."""
@@ -125,13 +123,14 @@ class Recurrence:
         if not part.free_symbols & self.moving:
             self.constants[len(self.rows)] = part
             return self.rows.setdefault(part, len(self.rows))
-        if part.is_Add or part.is_Mul:
-            fixed, rest = apart(part.func, part, self.moving)
-            rule = _sum if part.is_Add else _product
-            row = reduce(partial(self._apply, rule), map(self._row, part.make_args(rest)))
-            if fixed == part.identity:
-                return row
-            return self._apply(_sum if part.is_Add else _multiple, self._row(fixed), row)
+        if part.is_Add:
+            fixed, rest = apart(sp.Add, part, self.moving)
+            terms = fixed, *sp.Add.make_args(rest)
+            return self._apply(_sum, *(self._row(a) for a in terms if a != 0))
+        if part.is_Mul:
+            fixed, rest = apart(sp.Mul, part, self.moving)
+            row = self._fraction(sp.Mul.make_args(rest))
+            return row if fixed == 1 else self._apply(_multiple, self._row(fixed), row)
         if part.is_Pow:
             return self._power(*part.args)
         if part.func in (sp.Min, sp.Max):
@@ -139,7 +138,7 @@ class Recurrence:
             gap = self._row(first - others if part.func is sp.Max else others - first)
             self.gaps.add(gap)
             return self._apply(_choice, gap, self._row(first), self._row(others))
-        # A slope may lead back to the function, as those of exp and sin do, so take the row first.
+        # A derivative may lead back to its function, as that of exp does, so take the row first.
         inner = self._row(part.args[0])
         row = self.rows.setdefault(part, len(self.rows))
         rows = [row, inner]
@@ -147,15 +146,22 @@ class Recurrence:
         rows.append(self._row(part.fdiff()))
         return row
 
+    def _fraction(self, factors: tuple[sp.Expr, ...]) -> int:
+        """A quotient costs as much as a product, so no reciprocal is formed on the way."""
+        divisors = [f for f in factors if f.is_Pow and f.exp == -1 and not f.has(sp.exp)]
+        rows = [self._row(f) for f in factors if f not in divisors] or [self._row(sp.S.One)]
+        row = reduce(partial(self._apply, _product), rows)
+        return reduce(partial(self._apply, _quotient), [self._row(f.base) for f in divisors], row)
+
     def _power(self, base: sp.Expr, exponent: sp.Expr) -> int:
         if not exponent.is_Integer:
             logarithm = sp.log(base, evaluate=False)
             return self._row(sp.exp(exponent * logarithm, evaluate=False))
         if exponent < 0:
             if base.is_Add and base.has(sp.exp):
-                inverse = self._apply(_switch, self._row(base))
+                inverse = self._apply(_switch, self._row(sp.S.One), self._row(base))
                 return reduce(partial(self._apply, _product), [inverse] * int(-exponent))
-            return self._apply(_reciprocal, self._power(base, -exponent))
+            return self._apply(_quotient, self._row(sp.S.One), self._power(base, -exponent))
         if exponent == 1:
             return self._row(base)
         halves = exponent // 2, exponent - exponent // 2
@@ -179,7 +185,7 @@ def _groups(rules: list[Rule]) -> list[list[Rule]]:
     homes: dict[int, int] = {}  # the group that gives each row
     numbers: dict[tuple[Any, ...], int] = {}
     for rule in rules:
-        # Alike rules draw on the same groups, all begun before their own. Of a slope, which
+        # Alike rules draw on the same groups, all begun before their own. Of a derivative, which
         # comes later in the list, a function needs only the earlier coefficients.
         kind = rule.function, *(homes.get(row) for row in rule.rows[1:])
         groups.setdefault(kind, []).append(rule)

@@ -9,11 +9,14 @@ import sympy as sp
 from scipy.sparse import csr_array
 
 from ...core.system import Array
+from ..solver import FLOOR
 from .taylor_coefficients import ORDER, UFUNCS, Recurrence, Rule
 
 DEGREES = np.arange(ORDER + 1.0)[:, None]
 SPARSE_FROM = 40  # compartments, from which the matrix is quicker as a sparse one
-LEAST_RULES = 3  # fewer alike rules are worked one by one
+MIN_GROUP = 3  # fewer alike rules are worked one by one
+BISECTIONS, OVERSHOOT = 16, 1e-7  # in locating a change of sign; the share of a step beyond it
+_SAMPLES = np.linspace(0, 1, 129)[:, None] ** DEGREES[:-1].T
 
 
 class Series:
@@ -26,17 +29,22 @@ class Series:
         """Take a number, or an array over the sets, for each parameter."""
         plan, value = self.recurrence, cache(partial(_value, values=values))
         self.numbers = {row: value(part) for row, part in plan.constants.items()}
-        matrix = np.zeros((plan.classes, plan.columns))
-        # A series holds only while every gap keeps its sign, and no compartment is overdrawn.
+        # The matrix has a column for each pair of a row and a factor that differs between sets.
+        pairs = dict.fromkeys((term.row, term.own) for term in plan.terms)
+        column = {pair: j for j, pair in enumerate(pairs)}
+        self.term_rows = np.array([plan.place[row] for row, _ in pairs])
+        self.own = np.array(np.broadcast_arrays(*(np.atleast_1d(value(own)) for _, own in pairs)))
+        matrix = np.zeros((plan.compartments, len(pairs)))
+        # A series holds only while every gap keeps its sign, and no compartment turns negative.
         watched = set(plan.gaps)
         for term in plan.terms:
             weight = value(term.shared)
-            matrix[term.equation, plan.place[term.row]] += weight
+            matrix[term.equation, column[term.row, term.own]] += weight
             if not (term.vanishes or (term.positive and np.all(weight * value(term.own) >= 0))):
                 watched.add(term.equation)
         self.watched = sorted(plan.place[row] for row in watched)
-        self.matrix = matrix
-        self.sparse = csr_array(matrix) if plan.classes >= SPARSE_FROM else None
+        sparse = csr_array(matrix) if plan.compartments >= SPARSE_FROM else None
+        self.matrices = [(matrix if sparse is None else sparse) / k for k in range(1, ORDER + 1)]
 
     def load(self, sets: Any) -> None:
         """Make room for these sets."""
@@ -45,29 +53,40 @@ class Series:
         rows = [self.space[:, plan.place[row]] for row in range(len(plan.rows))]
         for row, value in self.numbers.items():
             rows[row][0] = value[sets] if np.ndim(value) else value
-        self.time = rows[plan.classes]
-        self.calls: list[Callable[[int], None]] = []
+        self.time, self.c = rows[plan.compartments], self.space[:, : plan.compartments]
+        self.factors = self.own.take(sets, axis=1, mode="clip")  # one column may serve all sets
+        self.weights, self.terms = np.empty((2, *self.factors.shape))
+        self.calls: list[Callable[..., None]] = []
         for group in plan.groups:
-            if len(group) >= LEAST_RULES:
+            if len(group) >= MIN_GROUP:
                 self.calls.append(self._as_one(group))
             else:
                 self.calls += [partial(r.function, *(rows[i] for i in r.rows)) for r in group]
 
     def expand(self, t: Array, y: Array, unit: Array, order: int = ORDER) -> Array:
         """Coefficients c, of shape (order + 1, compartments, sets): y(t + unit·x) = Σ c[k] x^k."""
-        c, terms = self.space[:, : len(y)], self.space[:, : self.recurrence.columns]
+        c, terms = self.c, self.terms  # each order reuses `terms`, which so stays in the cache
         c[0], self.time[0], self.time[1] = y, t, unit
-        for k, factor in enumerate(unit * (1 / DEGREES[1 : order + 1])):
+        np.multiply(self.factors, unit, out=self.weights)
+        for k, matrix in enumerate(self.matrices[:order]):
             for call in self.calls:
-                call(k)
-            if self.sparse is None:
-                slope = self.matrix.dot(terms[k], c[k + 1])
+                call(k=k)
+            self.space[k].take(self.term_rows, axis=0, out=terms, mode="wrap")  # checks least
+            terms *= self.weights
+            if isinstance(matrix, np.ndarray):
+                matrix.dot(terms, c[k + 1])
             else:
-                slope = self.sparse @ terms[k]
-            np.multiply(slope, factor, out=c[k + 1])
+                c[k + 1] = matrix @ terms
         return c[: order + 1]
 
-    def _as_one(self, group: list[Rule]) -> Callable[[int], None]:
+    def evaluate(self, x: Array, t: Array, unit: Array) -> tuple[Array, Array]:
+        """The state at x, which is the time t, and the step times the series' defect there."""
+        powers = powers_of(x)
+        y = np.einsum("kcs,ks->cs", self.c, powers)
+        derivative = np.einsum("kcs,ks->cs", self.c, powers * DEGREES)
+        return y, derivative - self.expand(t, y, x * unit, order=1)[1]
+
+    def _as_one(self, group: list[Rule]) -> Callable[..., None]:
         """One call for a group of rules. Series that are not evenly spaced are copied together."""
         space, place, function = self.space, self.recurrence.place, group[0].function
         series, copies = [], []
@@ -84,9 +103,47 @@ class Series:
         def call(k: int) -> None:
             for rows, copy in copies:
                 space[k].take(rows, axis=0, out=copy[k], mode="wrap")
-            function(*series, k)
+            function(*series, k=k)
 
         return call
+
+
+def step_limit(c: Array, scale: Array, rtol: Array | float) -> Array:
+    """The x up to which the last two terms of every series stay within the tolerance."""
+    last = np.abs(c[-2:])
+    last /= scale + FLOOR
+    logs = np.log(rtol / last.max(axis=1)) / DEGREES[len(c) - 2 : len(c)]
+    return np.exp(logs.min(axis=0))
+
+
+def first_sign_change(c: Array, x: Array, rtol: float) -> tuple[Array, Any]:
+    """Shorten x to just past the first change of sign in any series, and say which sets had one."""
+    x = np.fmin(x, step_limit(c, np.abs(c[:2]).sum(axis=0), rtol))
+    powers, share = powers_of(x)[:-1], np.ones(len(x))
+    falls = np.einsum("kws,ks->ws", np.minimum(c[1:] * np.where(c[0] >= 0, 1, -1), 0), powers[1:])
+    for row in c[:, (falls < -np.abs(c[0])).any(axis=1)].swapaxes(0, 1):
+        terms = row * np.where(row[0] >= 0, powers, -powers)
+        sets = np.flatnonzero(np.minimum(terms[1:], 0).sum(axis=0) < -terms[0])
+        first = (terms[:, sets].T @ _SAMPLES.T < -FLOOR).argmax(axis=1)
+        if first.any():
+            sets, i = sets[first > 0], first[first > 0]
+            low, high = _SAMPLES[i - 1, 1], _SAMPLES[i, 1]
+            for _ in range(BISECTIONS):
+                middle = (low + high) / 2
+                past = (terms[:, sets] * powers_of(middle)[:-1]).sum(axis=0) < 0
+                low, high = np.where(past, low, middle), np.where(past, middle, high)
+            share[sets] = np.minimum(share[sets], high + OVERSHOOT)
+    return x * share, share < 1
+
+
+def powers_of(x: Array) -> Array:
+    powers = np.empty((ORDER + 1, *x.shape))
+    powers[0], powers[1], known = 1.0, x, 1
+    while known < ORDER:
+        more = min(known, ORDER - known)
+        np.multiply(powers[1 : more + 1], powers[known], out=powers[known + 1 : known + more + 1])
+        known += more
+    return powers
 
 
 def _value(part: sp.Expr, values: Mapping[str, Any]) -> Any:
