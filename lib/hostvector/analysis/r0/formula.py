@@ -57,34 +57,34 @@ class _Matrices:
 
     def __init__(self, system: System, present: tuple[int, ...]) -> None:
         self.system, self.solved = system, SymbolicPoint(system, present)
-        point, sick = self.solved.point, system.infected_indices
+        point, infected = self.solved.point, system.infected_indices
         self.empty = {y: value for y, value in point.items() if value == 0}
         self.roots = {y: value for y, value in point.items() if not value.is_rational_function()}
         self.plain = {y: value for y, value in point.items() if y not in self.roots}
 
         self.F = system.transmission.applyfunc(self._at_point)
-        self.V = (system.transmission - system.jacobian[sick, sick]).applyfunc(self._at_point)
+        self.V = (system.transmission - system.jacobian[infected, infected]).applyfunc(self._at_point)
         if sp.Tuple(self.F, self.V).has(sp.nan, sp.zoo):
             raise ModelError(
                 f"A rate has no derivative at the disease-free equilibrium. {USE_NUMBERS}"
             )
-        others = [j for j in range(len(point)) if j not in sick]
-        for i in sick:
+        others = [j for j in range(len(point)) if j not in infected]
+        for i in infected:
             # 0**p is 0 here, and 0/0 is a share of nobody.
             parts = [system.rhs[i], *system.jacobian[i, others]]
             values = (self.solved.parts.show(self._at_point(part)) for part in parts if part != 0)
             if any(value not in (0, sp.nan) and not _has_power_of_zero(value) for value in values):
                 raise ModelError(
                     f"The compartment {system.compartments[i]!r} does not stay empty near the "
-                    "disease-free equilibrium. Leave out imported infection, and list in `infected` "
-                    "every compartment that carries the infection."
+                    "disease-free equilibrium. Leave out imported infection, and list in "
+                    "`infected` every compartment that carries the infection."
                 )
 
     def _at_point(self, entry: sp.Expr) -> sp.Expr:
         if entry == 0:
             return entry
         try:
-            entry = _without(entry, self.empty, self.system).xreplace(self.plain)
+            entry = slope_at_zero(entry, self.empty, self.system).xreplace(self.plain)
         except ValueError:  # an infinity inside a min or max
             return sp.nan
         return tidy(self.solved.parts.hide(entry))
@@ -105,7 +105,7 @@ def _has_power_of_zero(expression: sp.Expr) -> bool:
     return any(power.base == 0 for power in expression.atoms(sp.Pow))
 
 
-def _without(entry: sp.Expr, empty: Point, system: System) -> sp.Expr:
+def slope_at_zero(entry: sp.Expr, empty: Point, system: System) -> sp.Expr:
     """A slope as the compartments `empty` fall to zero from above."""
 
     def sign(expression: sp.Expr) -> sp.Expr:
@@ -127,14 +127,14 @@ def _without(entry: sp.Expr, empty: Point, system: System) -> sp.Expr:
     return emptied(entry.replace(sp.Heaviside, step), empty)
 
 
-def _with_stand_ins(matrix: sp.MatrixBase) -> tuple[sp.Matrix, Point]:
+def with_stand_ins(matrix: sp.MatrixBase) -> tuple[sp.Matrix, Point]:
     """Algebra is quick on a matrix whose entries are single symbols."""
     stand_ins = {entry: sp.Dummy() for entry in matrix if entry != 0}
     simple = sp.Matrix(matrix).applyfunc(lambda entry: stand_ins.get(entry, 0))
     return simple, {symbol: entry for entry, symbol in stand_ins.items()}
 
 
-def _check_size(system: System, present: tuple[int, ...]) -> None:
+def check_size(system: System, present: tuple[int, ...]) -> None:
     """Count the compartments that infect one another, before any algebra is done."""
     empty = {y: sp.S.Zero for i, y in enumerate(system.states) if i not in present}
 
@@ -159,11 +159,24 @@ def _check_size(system: System, present: tuple[int, ...]) -> None:
 
 @lru_cache(maxsize=64)
 def _formula(system: System, present: tuple[int, ...]) -> sp.Expr:
-    _check_size(system, present)
+    check_size(system, present)
     found = _matrices(system, present)
-    F, V = found.F, found.V
+    K = reduced_matrix(found.F, found.V)
+    radii = [perron_root(block, cycle_sums(block)) for block in irreducible_blocks(K)]
+    if not radii:
+        empty = [y for y in found.empty if system.states.index(y) not in system.infected_indices]
+        names = quoted([*map(str, empty), *system.infected])
+        raise ModelError(
+            "R0 is 0 at all values, since no chain of infection leads back to its start. "
+            f"At the disease-free equilibrium {names} are empty."
+        )
+    return sp.Max(*(found.in_full(radius) for radius in radii))
+
+
+def reduced_matrix(F: sp.MatrixBase, V: sp.MatrixBase) -> sp.Matrix:
+    """F V⁻¹ for the compartments that receive new infections. Its other rows are zero."""
     new = [i for i in range(F.rows) if any(F[i, :])]
-    simple, meaning = _with_stand_ins(V)
+    simple, meaning = with_stand_ins(V)
     try:
         inverse = simple.LUsolve(sp.eye(V.rows)[:, new]).xreplace(meaning)
     except ValueError:
@@ -171,27 +184,30 @@ def _formula(system: System, present: tuple[int, ...]) -> sp.Expr:
     K = (F[new, :] * inverse).applyfunc(tidy)
     if K.has(sp.zoo, sp.nan):
         raise ModelError("Some infected compartment is never left, so R0 is infinite.")
+    return K
+
+
+def irreducible_blocks(K: sp.MatrixBase) -> list[sp.Matrix]:
+    """The diagonal blocks of a matrix's block triangular form, other than zeros."""
     blocks = [K[block, block] for block in K.strongly_connected_components()]
-    radii = [radius for block in blocks if (radius := _largest_eigenvalue(block)) != 0]
-    if not radii:
-        empty = [y for y in found.empty if system.states.index(y) not in system.infected_indices]
-        raise ModelError(
-            "R0 is 0 at all values, since no chain of infection leads back to its start. "
-            f"At the disease-free equilibrium {quoted([*map(str, empty), *system.infected])} are empty."
-        )
-    return sp.Max(*(found.in_full(radius) for radius in radii))
+    return [block for block in blocks if any(block)]
 
 
-def _largest_eigenvalue(K: sp.MatrixBase) -> sp.Expr:
-    """The Perron root of an irreducible non-negative matrix."""
+def cycle_sums(K: sp.MatrixBase) -> dict[int, sp.Expr]:
+    """The c_i that are not zero, where the characteristic polynomial is λⁿ - Σ c_i λⁿ⁻ⁱ."""
     if K.rows == 1:
-        return K[0, 0]
-    simple, meaning = _with_stand_ins(K)
+        return {1: K[0, 0]}
+    simple, meaning = with_stand_ins(K)
     coefficients = {}
     for power, c in enumerate(simple.charpoly().all_coeffs()[1:], start=1):
         terms = [term.xreplace(meaning) for term in sp.Add.make_args(-c)]
-        if not _vanishes(sp.Add(*terms)):
+        if not vanishes(sp.Add(*terms)):
             coefficients[power] = sp.factor_terms(sp.Add(*map(tidy, terms)))
+    return coefficients
+
+
+def perron_root(K: sp.MatrixBase, coefficients: dict[int, sp.Expr]) -> sp.Expr:
+    """The largest eigenvalue of an irreducible non-negative matrix, from its `cycle_sums`."""
     # If infection takes `period` generations to come round, the polynomial is one in λ^period.
     period = gcd(*coefficients)
     degree = max(coefficients) // period
@@ -208,6 +224,6 @@ def _largest_eigenvalue(K: sp.MatrixBase) -> sp.Expr:
     return root ** sp.Rational(1, period)
 
 
-def _vanishes(expression: sp.Expr) -> bool:
+def vanishes(expression: sp.Expr) -> bool:
     point = sample_point(map(str, expression.free_symbols), 0)
     return bool(expression.xreplace(point).evalf(30, chop=1e-60) == 0)

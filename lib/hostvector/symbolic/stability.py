@@ -1,0 +1,297 @@
+"""The characteristic polynomial at an equilibrium in factors, with its Routh-Hurwitz conditions."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+import sympy as sp
+
+from ..analysis.r0.formula import vanishes, with_stand_ins
+from ..core.derivatives import derivatives
+from ..core.errors import ModelError
+from ..core.inputs import Values
+from ..core.language import translatable
+from ..core.system import System
+from .algebra import TooLong, at_values, factored, powers, require_sparse, term_count
+from .derivation import Derivation, Step, step
+from .disease_free import Basis, Sample, basis_of, close, disease_free_formula
+from .elimination import coefficients_in
+from .populations import independent_groups
+from .reproduction import narrowed, signed_name, threshold_if_any, transmission_and_transition
+
+EQUILIBRIA = ("disease-free", "endemic")
+HIGHEST_DEGREE = 8
+MOST_TERMS = 400  # in one factor
+MOST_SPLIT = 4  # the highest degree of a block's polynomial that is factored further
+
+ALWAYS, IF_POSITIVE, BELOW_THRESHOLD = "always", "if positive", "R0 < 1"
+VERDICTS = {
+    ALWAYS: translatable("These conditions hold for all positive parameters."),
+    IF_POSITIVE: translatable("These conditions hold wherever the equilibrium is positive."),
+    BELOW_THRESHOLD: translatable(
+        "These conditions belong to the infected compartments, whose block is the difference of the "
+        "matrix of new infections and that of transitions. The first is non-negative, and the "
+        "second is a non-singular M-matrix. So the conditions all hold if the basic reproduction "
+        "number is below 1, and one of them fails if it is above 1."
+    ),
+    None: translatable(
+        "These conditions are not proved for all parameters. They must be evaluated at given values."
+    ),
+}
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Characteristic(Derivation):
+    """The product of `factors` is det(`variable`·I - `jacobian`).
+
+    `conditions` has, for each factor, inequalities that all hold exactly if its roots have negative
+    real parts. A factor that is `variable` itself, from a constant total or a tally, has none.
+    `proofs` says of each when it is proved to hold: "always", "if positive" (where the
+    equilibrium is), "R0 < 1", or None.
+    """
+
+    at: str
+    compartments: tuple[str, ...]
+    jacobian: sp.ImmutableMatrix
+    variable: sp.Symbol
+    factors: tuple[sp.Expr, ...]
+    conditions: tuple[tuple[sp.Rel, ...], ...]
+    proofs: tuple[tuple[str | None, ...], ...]
+
+    @property
+    def proved(self) -> bool:
+        return all(all(proofs) for proofs in self.proofs)
+
+
+def characteristic(system: System, at: str, initial: Values | None) -> Characteristic:
+    if not isinstance(at, str) or at not in EQUILIBRIA:
+        raise ModelError(f"`at` must be 'disease-free' or 'endemic'; got {at!r:.80}.")
+    disease_free_formula(system, initial)
+    return _derived(basis_of(system, initial), at)
+
+
+@lru_cache(maxsize=64)
+def _derived(basis: Basis, at: str) -> Characteristic:
+    result = _Factoriser(basis, at).result()
+    system = basis.system
+
+    def agrees(sample: Sample) -> bool:
+        # The endemic formulas hold at any state. A factor is compared where it cannot vanish.
+        state = np.random.default_rng(0).uniform(0.1, 0.9, len(system.states)).tolist()
+        if at == "disease-free":
+            state = at_values(basis.state.values(), basis.notation.where, sample.values)
+        beside = [size or 1e-30 for size in state]
+        J = system.jacobian_at(0.0, beside, list(sample.parameters.values()))
+        values = sample.values | dict(zip(system.compartments, state, strict=True))
+        values = {name: x for name, x in values.items() if sp.Symbol(name) not in result.where}
+        x = 2 * np.abs(np.linalg.eigvals(J)).max() or 1.0
+        found = [
+            at_values(result.factors, result.where, values | {str(result.variable): point})
+            for point in (x, x / 7, x / 50)
+        ]
+        expected = [np.linalg.det(point * np.eye(len(J)) - J) for point in (x, x / 7, x / 50)]
+        entries = at_values(result.jacobian, result.where, values)
+        return close(entries, J.ravel(), np.abs(J).max()) and close(
+            np.prod(found, axis=1), expected
+        )
+
+    basis.check("the characteristic polynomial", agrees)
+    return result
+
+
+class _Factoriser:
+    """Brings the Jacobian matrix to block triangular form, and never expands its determinant."""
+
+    def __init__(self, basis: Basis, at: str) -> None:
+        self.basis, self.system, self.at = basis, basis.system, at
+        self.free = at == "disease-free"
+        self.threshold = threshold_if_any(basis) if self.free else None
+        self.notation = notation = (self.threshold or basis).notation.fork()
+        self.variable = notation.fresh("λ")
+        if not self.free:
+            notation.where |= {x: y for x, y in basis.totals.items() if x.name in self.system.where}
+        slopes = derivatives(list(notation.rhs.values()), self.system.states)
+        self.J = slopes.applyfunc(basis.slope if self.free else self._endemic_entry)
+        self.totals: list[tuple[sp.Symbol, sp.Expr]] = []
+
+    def _endemic_entry(self, entry: sp.Expr) -> sp.Expr:
+        """The constant part of an entry, plus a name for each term that depends on the state."""
+        constant, varying = entry.as_independent(*self.system.states, as_Add=True)
+        terms = [self.notation.with_own_names(term) for term in sp.Add.make_args(varying)]
+        return constant + sp.Add(*(signed_name(self.notation, "j", term) for term in terms))
+
+    def _with_totals(self) -> sp.Matrix:
+        """A similar matrix, in which a total takes the place of one compartment of its group."""
+        J = sp.Matrix(self.J)
+        for group in independent_groups(self.system):
+            members = [self.system.states.index(y) for y in group]
+            uninfected = [i for i in members if i not in self.system.infected_indices]
+            trials = {i: self._replaced(J, i, members) for i in uninfected}
+            best = min(trials, key=lambda i: _cost(trials[i]))
+            if _cost(trials[best])[0] < _cost(J)[0]:
+                J = trials[best]
+                self.totals.append((self.system.states[best], sp.Add(*group)))
+        return J
+
+    def _replaced(self, J: sp.Matrix, i: int, members: list[int]) -> sp.Matrix:
+        result = J.copy()
+        for j in set(members) - {i}:
+            result[i, :] += result[j, :]
+        for j in set(members) - {i}:
+            result[:, j] -= result[:, i]
+        for (row, column), entry in result.todok().items():
+            if entry != J[row, column]:
+                zero = vanishes(self.notation.in_full(entry))
+                result[row, column] = (
+                    0 if zero else min(entry, self.notation.shortest(entry), key=sp.count_ops)
+                )
+        return result
+
+    def _polynomials(self, block: sp.Matrix) -> Iterator[list[sp.Expr]]:
+        """The monic factors of one block, each as its other coefficients, the lowest power first."""
+        x = self.variable
+        if block.rows > HIGHEST_DEGREE:
+            raise TooLong
+        require_sparse(block)
+        simple, meaning = with_stand_ins(block)
+        coefficients = simple.charpoly().all_coeffs()[:0:-1]
+        if sum(map(term_count, coefficients)) > MOST_TERMS:
+            raise TooLong
+        coefficients = [self._tidied(c.xreplace(meaning)) for c in coefficients]
+        while coefficients and vanishes(self.notation.in_full(coefficients[0])):
+            coefficients.pop(0)
+            yield [sp.S.Zero]
+        factors = []
+        if 1 < len(coefficients) <= MOST_SPLIT:
+            whole = sp.Add(*(c * x**n for n, c in enumerate([*coefficients, 1])))
+            with suppress(TooLong):
+                factors = [f for f, n in powers(factored(whole)) if f.has(x) for _ in range(n)]
+        for factor in factors if len(factors) > 1 else ():
+            *lower, leading = coefficients_in(factor, x)
+            yield [factored(c / leading) for c in lower]
+        if coefficients and len(factors) <= 1:
+            yield coefficients
+
+    def _tidied(self, coefficient: sp.Expr) -> sp.Expr:
+        notation, forms = self.notation, [coefficient]
+        if self.free:
+            with suppress(TooLong):
+                forms.insert(0, notation.shortest(coefficient))
+                sizes = {x: notation.where[x] for x in notation.positive}
+                forms.append(notation.shortest(coefficient.xreplace(sizes)))
+        return min(forms, key=sp.count_ops)
+
+    def _factor(self, coefficients: list[sp.Expr], infected: bool) -> tuple[sp.Expr, list[sp.Expr]]:
+        """A factor with its coefficients named, and what must be positive for it to be stable."""
+        notation = self.notation
+        if self.threshold and infected:
+            with suppress(TooLong):
+                constant = self.threshold.with_r0(notation, factored(coefficients[0]))
+                if constant.has(self.threshold.symbol):
+                    coefficients = [constant, *coefficients[1:]]
+        if len(coefficients) > 1:
+            meanings = [notation.shortened("w", c) for c in coefficients]
+            coefficients = notation.coefficients("b" if self.free else "c", meanings)
+        factor = sp.Add(*(c * self.variable**n for n, c in enumerate([*coefficients, 1])))
+        return factor, _lienard_chipart(coefficients) if factor != self.variable else []
+
+    def _proof(self, test: sp.Expr, infected: bool) -> str | None:
+        if self.notation.sign(test) == 1:
+            return ALWAYS
+        if infected and _is_regular_splitting(self.basis):
+            return BELOW_THRESHOLD
+        return IF_POSITIVE if self.free and self.notation.sign(test, existing=True) == 1 else None
+
+    def result(self) -> Characteristic:
+        notation, J = self.notation, self._with_totals()
+        found = []
+        for block in J.strongly_connected_components():
+            infected = self.free and set(block) <= set(self.system.infected_indices)
+            for coefficients in self._polynomials(J[block, block]):
+                factor, tests = self._factor(coefficients, infected)
+                found.append((factor, {test: self._proof(test, infected) for test in tests}))
+        found.sort(key=lambda pair: sp.degree(pair[0], self.variable))
+        factors = tuple(factor for factor, _ in found)
+        jacobian = narrowed(notation, "J" if self.free else "L", self.J)
+        shown = [
+            (notation.fresh("J"), jacobian),
+            (sp.Function("p")(self.variable), sp.Mul(*factors)),
+        ]
+        proofs = {test: proof for _, tests in found for test, proof in tests.items()}
+        return Characteristic(
+            at=self.at,
+            compartments=self.system.compartments,
+            jacobian=jacobian,
+            variable=self.variable,
+            factors=factors,
+            conditions=tuple(
+                tuple(sp.Gt(x, 0, evaluate=False) for x in tests) for _, tests in found
+            ),
+            proofs=tuple(tuple(tests.values()) for _, tests in found),
+            **self.basis.fields(notation, shown, self._steps(shown, factors, proofs)),
+        )
+
+    def _steps(
+        self, shown: list, factors: tuple[sp.Expr, ...], proofs: dict[sp.Expr, str | None]
+    ) -> Iterator[Step]:
+        free = translatable(
+            "At the disease-free equilibrium, the Jacobian matrix for the compartments {order} is "
+            "as follows."
+        )
+        endemic = translatable(
+            "At an endemic equilibrium, the Jacobian matrix for the compartments {order} is as "
+            "follows. Each compartment's symbol stands for its endemic value."
+        )
+        yield step(free if self.free else endemic, shown[:1], order=sp.Tuple(*self.system.states))
+        for y, total in self.totals:
+            text = translatable(
+                "We use the total {total} as a variable in place of {compartment}, which does not "
+                "change the eigenvalues."
+            )
+            yield step(text, total=total, compartment=y)
+        text = translatable(
+            "We reorder the variables so that the matrix is block triangular. Its characteristic "
+            "polynomial is the product of those of the blocks on the diagonal."
+        )
+        yield step(text, shown[1:])
+        if self.variable in factors:
+            text = translatable(
+                "The eigenvalue 0 arises where a total is constant, or a compartment only counts. "
+                "We consider disturbances that leave these unchanged."
+            )
+            yield step(text)
+        text = translatable(
+            "By the Routh-Hurwitz criterion, in the form of Liénard and Chipart, the roots of each "
+            "factor have negative real parts exactly if the conditions below hold. The equilibrium "
+            "is then locally asymptotically stable."
+        )
+        yield step(text)
+        for proof, verdict in VERDICTS.items():
+            if tests := [(test, 0) for test in proofs if proofs[test] == proof]:
+                yield step(verdict, tests, ">")
+
+
+def _cost(matrix: sp.Matrix) -> tuple[int, int]:
+    """How large the diagonal blocks of a matrix are, and how full."""
+    blocks = matrix.strongly_connected_components()
+    return sum(len(x) ** 2 for x in blocks), sum(len(matrix[x, x].todok()) for x in blocks)
+
+
+def _lienard_chipart(coefficients: list[sp.Expr]) -> list[sp.Expr]:
+    """The coefficients of a monic polynomial, and every second Hurwitz determinant."""
+    a, n = [sp.S.One, *reversed(coefficients)], len(coefficients)
+    H = sp.Matrix(n, n, lambda i, j: a[2 * j - i + 1] if 0 <= 2 * j - i + 1 <= n else 0)
+    minors = [H[:size, :size].to_DM() for size in range(n - 1, 1, -2)]
+    return [*coefficients, *(minor.domain.to_sympy(minor.det()) for minor in reversed(minors))]
+
+
+@lru_cache(maxsize=64)
+def _is_regular_splitting(basis: Basis) -> bool:
+    """Whether F ≥ 0, and V has no positive entry off its diagonal and no negative column sum."""
+    F, V = transmission_and_transition(basis)
+    transfers = [-entry for (i, j), entry in V.todok().items() if i != j]
+    exits = [sum(V[:, j]) for j in range(V.cols)]
+    signs = {basis.notation.sign(x, existing=True) for x in [*F.values(), *transfers, *exits]}
+    return signs <= {0, 1} and not vanishes(basis.notation.in_full(V.det(method="lu")))
