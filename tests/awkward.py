@@ -1,4 +1,4 @@
-"""Models whose disease-free equilibrium is easy to get wrong: (model, values, initial, R0 by hand)."""
+"""Models with a difficult disease-free equilibrium: (model, values, initial, R0 by hand)."""
 
 import math
 

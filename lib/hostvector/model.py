@@ -9,6 +9,7 @@ import sympy as sp
 from .analysis.r0 import reproduction
 from .analysis.r0.formula import NextGeneration, next_generation, r0_formula
 from .analysis.r0.threshold import threshold
+from .analysis.sensitivity import elasticities
 from .analysis.stability.equilibria import Equilibrium, equilibria
 from .core import building
 from .core.flows import Flow
@@ -126,9 +127,14 @@ class Model:
         """
         return reproduction.r0_of_sets(self._system, values, initial, period, at)
 
-    def elasticities(self, values: Values, initial: Values | None = None) -> dict[str, float]:
-        """(p/R0)·dR0/dp for each parameter p, the disease-free equilibrium moving with p."""
-        return reproduction.elasticities(self._system, values, initial)
+    def elasticities(
+        self, values: Values, initial: Values | None = None, of: str = "R0"
+    ) -> dict[str, float]:
+        """(p/R0)·dR0/dp for each parameter p, the disease-free equilibrium moving with p.
+
+        `of` may name a compartment or an entry of `where`, at the stable endemic equilibrium.
+        """
+        return elasticities(self._system, values, initial, of)
 
     def threshold(
         self, name: str, values: Values, initial: Values | None = None, period: float | None = None

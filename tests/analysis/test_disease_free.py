@@ -1,4 +1,4 @@
-"""R0 is taken where the model settles from its start, once the infection is removed."""
+"""R0 is taken at the equilibrium to which the model converges once the infection is removed."""
 
 import numpy as np
 import pytest

@@ -9,7 +9,7 @@ from further import FURTHER, typed
 from hostvector import Infection, ModelError
 
 NO_FORMULA = {
-    "Wolbachia with imperfect transmission, 6000 released": "several disease-free equilibriums",
+    "Wolbachia with imperfect transmission, 6000 released": "several disease-free equilibria",
     "sterile males": "no single closed form",
     "Zika by bite and between the sexes": "degree 3",
 }

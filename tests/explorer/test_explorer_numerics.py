@@ -194,8 +194,8 @@ def test_the_script_says_why_it_cannot_finish(tmp_path, rate, message):
     ("flow", "preset", "reason"),
     [
         (Flow(None, "I", "k"), {"k": 1}, "from outside"),
-        (Flow(None, "S", "k"), {"k": 1}, "do not settle"),
-        (Flow(None, "S", "k*(S - 5)"), {"k": 0.1}, "do not settle"),
+        (Flow(None, "S", "k"), {"k": 1}, "do not converge"),
+        (Flow(None, "S", "k*(S - 5)"), {"k": 0.1}, "do not converge"),
         (Flow("S", "R", "k*t*S"), {}, "changes with time"),
         (Flow("I", "R", "k*I"), {"gamma": 0}, "never ends"),
         (Flow("I", "R", "k*I"), {"S": 0, "I": 0}, "is empty"),

@@ -22,17 +22,17 @@ class Split(Exception):
         self.mask = mask
 
 
-def agreed(answers: Any) -> Any:
-    """The answer, or answers, that every set gives."""
+def same_or_split(answers: Any) -> Any:
+    """The answer that every set gives. If they differ, `in_batches` splits them and restarts."""
     same = (answers == answers[..., :1]).reshape(-1, answers.shape[-1]).all(axis=0)
     if not same.all():
         raise Split(same)
     return answers[..., 0]
 
 
-def alone(doubtful: NDArray[np.bool_]) -> None:
-    """See to it that each doubtful set ends up in a batch of its own."""
-    if agreed(doubtful) and len(doubtful) > 1:
+def isolate(doubtful: NDArray[np.bool_]) -> None:
+    """Split the batch until each doubtful set is alone."""
+    if same_or_split(doubtful) and len(doubtful) > 1:
         raise Split(np.arange(len(doubtful)) < len(doubtful) // 2)
 
 

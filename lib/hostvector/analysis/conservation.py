@@ -6,8 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..core.system import Array, System
+from .tolerances import ACCURACY, ROUNDING
 
 _SCALES = np.geomspace(1e-6, 1e12, 7)
+_ZERO_WEIGHT = 1e-10
 
 
 def conserved(system: System, p: Sequence[float], present: Sequence[int]) -> Array:
@@ -36,11 +38,11 @@ def laws_of(rates: Callable[[Array], tuple[Array, Array]], size: int, present: l
         return np.zeros((0, len(present)))
     net, gross = net[:, usable], gross[:, usable]
     by_sample = _or_one(gross.max(axis=0))
-    by_class = _or_one((gross / by_sample).max(axis=1))
-    left, sizes, _ = np.linalg.svd(net / by_sample / by_class[:, None], full_matrices=False)
-    laws = _echelon(left[:, sizes < 1e-12].T) / by_class
+    by_compartment = _or_one((gross / by_sample).max(axis=1))
+    left, sizes, _ = np.linalg.svd(net / by_sample / by_compartment[:, None], full_matrices=False)
+    laws = _echelon(left[:, sizes < ROUNDING].T) / by_compartment
     laws /= laws[np.arange(len(laws)), pivots(laws)][:, None]
-    return np.where(np.abs(laws - laws.round()) < 1e-9 * np.abs(laws), laws.round(), laws)
+    return np.where(np.abs(laws - laws.round()) < ACCURACY * np.abs(laws), laws.round(), laws)
 
 
 def _or_one(sizes: Array) -> Array:
@@ -57,7 +59,7 @@ def _echelon(rows: Array) -> Array:
         if done == len(rows):
             break
         best = done + int(np.abs(rows[done:, column]).argmax())
-        if abs(rows[best, column]) > 1e-9:
+        if abs(rows[best, column]) > ACCURACY:
             rows[[done, best]] = rows[[best, done]]
             pivot = rows[done] / rows[done, column]
             rows -= np.outer(rows[:, column], pivot)
@@ -65,7 +67,7 @@ def _echelon(rows: Array) -> Array:
             done += 1
         else:
             rows[done:, column] = 0.0
-    return np.where(np.abs(rows) < 1e-10, 0.0, rows)
+    return np.where(np.abs(rows) < _ZERO_WEIGHT, 0.0, rows)
 
 
 def within_laws(jacobian: Array, laws: Array) -> Array:

@@ -8,13 +8,15 @@ from importlib.resources import files
 import sympy as sp
 from sympy.printing.jscode import JavascriptCodePrinter
 
-from ..analysis.disease_free.roles import roles_of
+from ..analysis.disease_free.roles import emptied, roles_of
 from ..analysis.disease_free.uninfected import uninfected
+from ..analysis.disease_free.zero_flows import switches
 from ..analysis.r0.next_generation import TRACES
+from ..core.flows import Infection
 from ..core.parsing import TIME
 from ..core.system import System
 
-NUMERICS = ("matrix.js", "solver.js", "settling.js", "reproduction.js")
+NUMERICS = ("matrix.js", "solver.js", "roles.js", "convergence.js", "reproduction.js")
 INTERFACE = sorted(
     path.name
     for path in (files(__package__) / "static").iterdir()
@@ -53,29 +55,35 @@ def _equations(system: System) -> str:
         "turnover": [sp.Add(*map(size, row)) for row in terms],
         "jacobian": list(jacobian),
         "transmission": list(system.transmission),
+        "switches": switches(system),
     }
     parts = [
         _function(name, {i: entry.xreplace(safe) for i, entry in enumerate(entries) if entry != 0})
         for name, entries in functions.items()
     ]
-    return "{\n" + ",\n".join([*parts, f"roles: {json.dumps(_roles(system))}"]) + "\n}"
+    return "{\n" + ",\n".join([*parts, f"structure: {json.dumps(_structure(system))}"]) + "\n}"
 
 
-def _roles(system: System) -> dict[str, object]:
-    """What the search for the disease-free equilibrium knows of the model before it has any values."""
-    roles, equations = roles_of(system), uninfected(system)
+def _structure(system: System) -> dict[str, object]:
+    """What roles.js needs to know of the model, whatever its values."""
+    roles, index = roles_of(system), {name: i for i, name in enumerate(system.compartments)}
+    cured = {system.states[i]: sp.S.Zero for i in system.infected_indices}
+
+    def used(rate: sp.Expr) -> list[int]:
+        return sorted(index[x.name] for x in rate.free_symbols if x.name in index)
+
+    flows = [
+        {"source": index.get(flow.source or ""), "target": index.get(flow.target or "")}
+        | {"infection": isinstance(flow, Infection), "needsInfection": uninfected_rate == 0}
+        | {"uses": used(rate), "usesUninfected": used(uninfected_rate)}
+        for flow, rate in zip(system.flows, system.rates, strict=True)
+        for uninfected_rate in [emptied(rate, cured)]
+    ]
     return {
+        "flows": flows,
         "healthy": roles.healthy,
-        "populations": roles.populations,
-        "atRisk": roles.at_risk,
-        "depends": [row.nonzero()[0].tolist() for row in equations.depends],
-        "linear": equations.linear,
-        "origins": [
-            {"of": i, "tiers": tiers, "first": roles.first_origins(i)}
-            | {"unsure": not roles.recovered_tallies.get(i, True)}
-            | {"direct": roles.direct[:, i].nonzero()[0].tolist()}
-            for i, tiers in roles.origins.items()
-        ],
+        "linear": uninfected(system).linear,
+        "sharingATotal": [roles.sharing_a_total(i) for i in index.values()],
         "traces": TRACES,
     }
 

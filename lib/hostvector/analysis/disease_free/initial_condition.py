@@ -1,4 +1,4 @@
-"""A reader's starting state with the infection removed.
+"""A reader's initial condition with the infection removed.
 
 In the arrays of this package, NaN stands for a compartment of which `initial` says nothing.
 """
@@ -8,13 +8,13 @@ import numpy as np
 from ...core.errors import quoted
 from ...core.inputs import Values, by_name, state_array
 from ...core.system import Array, System
-from ..batches import agreed
+from ..batches import same_or_split
 from .roles import roles_of
 from .uninfected import uninfected
 
 # From far above, a population that can persist is not mistaken for one that dies out.
-PLENTY = 1e9
-FEW = 0.05  # so small a share of a population is placed by convention, and raises no doubt
+LARGE_POPULATION = 1e9
+MINOR_SHARE = 0.05  # of a population: so few are placed by convention, and raise no doubt
 
 
 def given_state(system: System, initial: Values | None) -> Array:
@@ -24,32 +24,36 @@ def given_state(system: System, initial: Values | None) -> Array:
 
 
 class Start:
-    """`state` is the start, and `filled_in` marks the compartments that were given a size.
+    """`state` is the initial condition, and `filled_in` marks the sizes that were not given.
 
-    `doubts` lists other starts that would be as fair a reading, each with what to give instead.
+    `doubts` lists other initial conditions that are as plausible, each with what to give instead.
     """
 
     def __init__(self, system: System, given: Array) -> None:
         self.system, self.roles = system, roles_of(system)
-        mentioned = agreed(~np.isnan(given))
+        mentioned = same_or_split(~np.isnan(given))
         given = np.nan_to_num(given)
         healthy = np.isin(np.arange(len(given)), self.roles.healthy)
         kept = given * healthy[:, None]
         shares = {i: self._shares(i, kept) for i in self.roles.origins if given[i].any()}
         cured = kept + sum(given[i] * share for i, share in shares.items())
-        self.filled_in = healthy & self._unmentioned(mentioned | agreed(cured > 0))
-        self.state = np.where(self.filled_in[:, None], PLENTY, cured)
+        self.filled_in = healthy & self._unmentioned(mentioned | same_or_split(cured > 0))
+        self.state = np.where(self.filled_in[:, None], LARGE_POPULATION, cured)
         self.doubts: list[tuple[Array, str]] = []
 
         for i, share in shares.items():
-            homes = np.flatnonzero(share.any(axis=1) | self.roles.direct[:, i] & agreed(kept > 0))
+            homes = np.flatnonzero(
+                share.any(axis=1) | self.roles.direct[:, i] & same_or_split(kept > 0)
+            )
             unsure = not self.roles.recovered_tallies.get(i, True)
-            if (unsure or len(homes) > 1) and agreed(given[i] > FEW * cured[homes].sum(axis=0)):
+            if (unsure or len(homes) > 1) and same_or_split(
+                given[i] > MINOR_SHARE * cured[homes].sum(axis=0)
+            ):
                 self._doubt(i, given[i], share, homes.tolist(), unsure)
 
     def _shares(self, i: int, kept: Array) -> Array:
-        """How those of compartment `i` are shared among the compartments from which they came."""
-        tiers = (tier for tier in self.roles.origins[i] if agreed(kept[tier].any(axis=0)))
+        """How the members of `i` are shared among the compartments from which they came."""
+        tiers = (tier for tier in self.roles.origins[i] if same_or_split(kept[tier].any(axis=0)))
         shares = np.zeros_like(kept)
         if tier := next(tiers, None):
             shares[tier] = kept[tier]

@@ -14,6 +14,8 @@ from ...core.flows import Infection
 from ...core.system import System
 from ..conservation import conserved
 
+TINY = 1e-150  # a size in place of 0
+
 
 class Roles:
     """Compartments, by their index in the system.
@@ -69,19 +71,19 @@ class Roles:
     def recovered_tallies(self) -> dict[int, bool]:
         """Tallies that hold the recovered, as R does in SIR, each with whether that is sure.
 
-        Its infected go to no other living compartment. If they have another way out, it may be the dead.
+        Its infected go to no other living compartment. With another way out, it may be the dead.
         Where the uninfected die, the recovered would too, so a tally does not hold them.
         """
-        links, sick = self.system.links, self.system.infected_indices
-        well = [i for i in self.living if i not in sick]
-        cured = {self.system.states[i]: sp.S.Zero for i in sick}
+        links, infected = self.system.links, self.system.infected_indices
+        well = [i for i in self.living if i not in infected]
+        cured = {self.system.states[i]: sp.S.Zero for i in infected}
         pairs = zip(self.system.flows, self.system.rates, strict=True)
         index = self.system.compartments.index
         exits = [(index(f.source), rate) for f, rate in pairs if f.source and not f.target]
         mortal = [i for i, rate in exits if i in well and emptied(rate, cured) != 0]
         found = {}
         for z in self.tallies:
-            feeders = [i for i in sick if np.isfinite(self.distance[i, z])]
+            feeders = [i for i in infected if np.isfinite(self.distance[i, z])]
             for_all = links[well, z].any() or np.isfinite(self.distance[mortal, z]).any()
             if feeders and not for_all and not links[feeders][:, well].any():
                 ends = links[feeders][:, self.tallies].any(axis=0).sum()
@@ -90,19 +92,19 @@ class Roles:
 
     @cached_property
     def origins(self) -> dict[int, list[list[int]]]:
-        """For each compartment that infection fills, whence its members came: the nearest first."""
+        """For each compartment that infection fills, where its members came from, nearest first."""
         origins = {}
         for i in {*self.living, *self.recovered_tallies} - {*self.healthy}:
             steps = self.distance[self.at_risk, i]
             origins[i] = [
                 np.compress(steps == step, self.at_risk).tolist()
                 for step in np.unique(steps[np.isfinite(steps)])
-            ] or self._sharing_a_total(i)
+            ] or self.sharing_a_total(i)
         return {i: tiers for i, tiers in sorted(origins.items()) if tiers}
 
     @cached_property
     def direct(self) -> np.ndarray:
-        """[j, i]: whether the course of one infection, however long, leads from compartment j to i."""
+        """[j, i]: whether the course of one infection leads from compartment j to i."""
         links = self.system.links
         onward = links & ~links.T  # travel goes both ways
         onward[self.healthy] = False
@@ -110,7 +112,7 @@ class Roles:
         onward[:, self.healthy] = False
         return np.isfinite(shortest_path(onward))
 
-    def _sharing_a_total(self, i: int) -> list[list[int]]:
+    def sharing_a_total(self, i: int) -> list[list[int]]:
         """Where no arrow shows it, a conserved total tells which compartments belong together."""
         if not self.healthy:
             return []
@@ -130,13 +132,13 @@ class Roles:
 
 
 def emptied(expression: sp.Expr, empty: dict[sp.Symbol, sp.Expr]) -> sp.Expr:
-    """The expression with these compartments at 0. A capacity, as in min(r*I, beds), is not negative."""
+    """With these compartments at 0. A capacity, as in min(r*I, beds), is not negative."""
     try:
         caps = (x for x in expression.atoms(sp.Min, sp.Max) if not x.free_symbols.isdisjoint(empty))
         idle = {x: sp.S.Zero for x in caps if sp.posify(x.xreplace(empty))[0] == 0}
         return expression.xreplace(idle).xreplace(empty)
     except ValueError:  # a division by zero inside a min or max
-        return expression.xreplace(dict.fromkeys(empty, sp.Float("1e-150")))
+        return expression.xreplace(dict.fromkeys(empty, sp.Float(TINY)))
 
 
 @lru_cache(maxsize=64)

@@ -1,4 +1,4 @@
-"""The state at which R0 is taken: where the model settles from its start, without the infection."""
+"""The state at which R0 is taken: the equilibrium that the model reaches without infection."""
 
 from collections.abc import Iterator, Sequence
 
@@ -6,14 +6,17 @@ import numpy as np
 
 from ...core.errors import ModelError, quoted
 from ...core.system import Array, System
-from ..batches import agreed
+from ..batches import same_or_split
 from ..r0.next_generation import matrices, radius, require_no_imports
-from .convergence import Settling
-from .initial_condition import PLENTY, Start
+from ..tolerances import ACCURACY, DISTINCT, NEUTRAL
+from .convergence import Convergence
+from .initial_condition import LARGE_POPULATION, Start
 from .roles import roles_of
 from .uninfected import uninfected
+from .zero_flows import without_zero_flows
 
 SLOW = 0.1  # a decline this much slower than the infection leaves time for an outbreak
+RESCALING = 1000  # of a population, to see whether R0 depends on its size
 
 
 class TotalNeeded(ModelError):
@@ -28,19 +31,20 @@ class TotalNeeded(ModelError):
         )
 
 
-class Points:
-    """The disease-free equilibriums of a batch: `p`, `given` and `state` have a column for each set.
+class DiseaseFreeBatch:
+    """The disease-free equilibria of a batch: `p`, `given` and `state` have a column a set.
 
-    Where the start can be read in several ways that lead to different points, this is an
+    Where the initial condition can be read in ways that lead to different equilibria, this is an
     error, unless `any_will_do`.
     """
 
     def __init__(self, system: System, p: Array, given: Array, any_will_do: bool = False) -> None:
+        system = without_zero_flows(system, p)
         self.system, self.p = system, p
         self.let_go: list[int] = []
         self.start = start = Start(system, given)
         require_no_imports(system, p, start.state)
-        self.path = Settling(system, p, start.state)
+        self.path = Convergence(system, p, start.state)
         for law in self.path.laws:
             members = np.compress(law != 0, self.path.present)
             if start.filled_in[members].any():
@@ -48,11 +52,11 @@ class Points:
         self.state = self.path.state()
         self.let_go = [i for group in self.path.drifting if self._fades(group) for i in group]
         if self.let_go:
-            self.path = Settling(system, p, start.state, self.let_go)
+            self.path = Convergence(system, p, start.state, self.let_go)
             self.state = self.path.state()
         for other, advice in [] if any_will_do else [*self._readings(), *self._rivals()]:
-            gap = np.abs(other - self.state) > 1e-6 * (other + self.state)
-            if agreed(gap.any(axis=0)):
+            gap = np.abs(other - self.state) > DISTINCT * (other + self.state)
+            if same_or_split(gap.any(axis=0)):
                 raise ModelError(f"The disease-free equilibrium depends {advice}.")
 
     def _fades(self, members: list[int]) -> bool:
@@ -61,16 +65,16 @@ class Points:
         If not, it keeps its size, which is only right if R0 is the same at any size.
         """
         larger = self.start.state.copy()
-        larger[members] *= 1000
+        larger[members] *= RESCALING
         F, V, _ = matrices(self.system, self.p, self.state)
         other_F, other_V, _ = matrices(self.system, self.p, self._from(larger))
-        if agreed(np.linalg.det(V) * np.linalg.det(other_V) == 0):
+        if same_or_split(np.linalg.det(V) * np.linalg.det(other_V) == 0):
             return False  # R0 is infinite, and will say so
-        if agreed(np.isclose(radius(F, V), radius(other_F, other_V), 1e-9, 0)):
+        if same_or_split(np.isclose(radius(F, V), radius(other_F, other_V), ACCURACY, 0)):
             return False
         growth = self.path.growth(self.state, members)
         quick = -growth > SLOW * V.diagonal(axis1=1, axis2=2).min(axis=1)
-        if agreed(quick | (growth < 0) & self.start.filled_in[members].all()):
+        if same_or_split(quick | (growth < 0) & self.start.filled_in[members].all()):
             return True
         names = quoted(self.system.compartments[i] for i in members)
         fate = "grows without bound" if growth[0] > 0 else "slowly dies out"
@@ -81,27 +85,27 @@ class Points:
         )
 
     def _from(self, start: Array) -> Array:
-        return Settling(self.system, self.p, start, self.let_go).state()
+        return Convergence(self.system, self.p, start, self.let_go).state()
 
     def _readings(self) -> Iterator[tuple[Array, str]]:
         return ((self._from(start), advice) for start, advice in self.start.doubts)
 
     def _rivals(self) -> Iterator[tuple[Array, str]]:
-        """Other points that attract, among populations that were filled in and that compete."""
+        """Other stable equilibria, among populations that were filled in and that compete."""
         equations, filled_in = uninfected(self.system), self.start.filled_in
         for label in [] if equations.linear else np.unique(equations.neighbours[filled_in]):
             group = filled_in & (equations.neighbours == label)
             names = quoted(np.compress(group, self.system.compartments).tolist())
             for seed in self._seeds(group):
-                start = np.where(group[:, None], PLENTY * seed[:, None], self.start.state)
+                start = np.where(group[:, None], LARGE_POPULATION * seed[:, None], self.start.state)
                 try:
                     other = self._from(start)
                 except ModelError:
                     continue
                 slopes = equations.jacobian(other, self.p, equations.healthy)
                 growth = np.linalg.eigvals(np.nan_to_num(slopes)).real.max(axis=1)
-                attracts = growth <= 1e-11 * np.abs(slopes).max(axis=(1, 2))
-                if agreed(attracts & other[seed].any(axis=0)):
+                attracts = growth <= NEUTRAL * np.abs(slopes).max(axis=(1, 2))
+                if same_or_split(attracts & other[seed].any(axis=0)):
                     advice = (
                         f"on where {names} start. Give their sizes in `initial`, with 0 for a "
                         "compartment that is absent"
@@ -122,8 +126,8 @@ class Points:
         return parts * (len(parts) > 1) + list(lineages.values()) * (len(lineages) > 1)
 
 
-class DiseaseFree(Points):
-    """The point of one set of values, as the 1-D array `state`."""
+class DiseaseFree(DiseaseFreeBatch):
+    """The equilibrium of one set of values, as the 1-D array `state`."""
 
     def __init__(
         self, system: System, p: Sequence[float], initial: Array | None, any_will_do: bool = False

@@ -9,6 +9,7 @@ import sympy as sp
 from ...core.errors import ModelError, quoted
 from ...core.system import Array, System
 from ..conservation import laws_of
+from ..tolerances import ROUNDING
 from .initial_condition import Start
 from .roles import roles_of
 from .uninfected import uninfected
@@ -17,6 +18,7 @@ Point = dict[sp.Symbol, sp.Expr]
 
 USE_NUMBERS = "`r0` gives R0 as a number all the same."
 SAMPLES = 2000
+MAX_ROOTS = 8  # of a block of equations that SymPy is asked to solve
 
 
 class StandIns:
@@ -89,7 +91,7 @@ class SymbolicPoint:
                 raise unbalanced(group)
 
     def _hold_size(self, group: list[sp.Symbol]) -> bool:
-        """If a population grows at one rate whatever its make-up, take that growth out."""
+        """If a population grows at one rate whatever its proportions, take that growth out."""
         growth = sp.cancel(sp.Add(*(self.rhs[y] for y in group)) / sp.Add(*group))
         if growth == 0 or growth.has(*self.rhs):
             return False
@@ -139,12 +141,12 @@ class SymbolicPoint:
         self, totals: list[tuple[sp.Expr, sp.Symbol]], persisting: bool
     ) -> tuple[list[Point], bool]:
         """The roots, and whether any was dropped because a group had died out in it."""
-        equations, classes, dropped = dict(self.rhs), list(self.rhs), False
+        equations, unknowns, dropped = dict(self.rhs), list(self.rhs), False
         for total, symbol in totals:
-            equations[next(y for y in classes if total.has(y))] = total - symbol
-        needs = [(y, x) for y in classes for x in classes if x in equations[y].free_symbols]
+            equations[next(y for y in unknowns if total.has(y))] = total - symbol
+        needs = [(y, x) for y in unknowns for x in unknowns if x in equations[y].free_symbols]
         points: list[Point] = [self.empty]
-        for block in sp.utilities.iterables.strongly_connected_components((classes, needs)):
+        for block in sp.utilities.iterables.strongly_connected_components((unknowns, needs)):
             points = [
                 point | {y: tidy(value) for y, value in root.items()}
                 for point in points
@@ -176,8 +178,8 @@ class SymbolicPoint:
                 zeros[0] == zeros[1] or any((found[0][1] & where).any() for _, where in found[1:])
             ):
                 raise ModelError(
-                    "The model has several disease-free equilibriums, and no one formula covers them. "
-                    "If a population is absent, pass `initial` with 0 for its compartments. "
+                    "The model has several disease-free equilibria, and no one formula covers "
+                    "them. If a population is absent, pass `initial` with 0 for its compartments. "
                     + USE_NUMBERS
                 )
             points = [point for point, _ in found[:1]]
@@ -189,9 +191,9 @@ class SymbolicPoint:
 
     def _attracts(self, point: Point) -> np.ndarray:
         """For each sample of values, whether a root is non-negative and attracts."""
-        classes = list(self.rhs)
-        jacobian = sp.Matrix(list(self.rhs.values())).jacobian(classes).xreplace(point)
-        entries = sp.Tuple(*(point[y] for y in classes), *jacobian)
+        unknowns = list(self.rhs)
+        jacobian = sp.Matrix(list(self.rhs.values())).jacobian(unknowns).xreplace(point)
+        entries = sp.Tuple(*(point[y] for y in unknowns), *jacobian)
         if entries.has(sp.nan, sp.zoo):
             return np.zeros(SAMPLES, dtype=bool)
         size = sp.Dummy()
@@ -201,10 +203,10 @@ class SymbolicPoint:
         with np.errstate(all="ignore"):
             columns = function(self._samples(SAMPLES).T, np.resize([1.0, 1e3, 1e8], SAMPLES))
         values = np.array([np.broadcast_to(column, SAMPLES) for column in columns]).T
-        usable = np.isfinite(values).all(axis=1) & (values[:, : len(classes)] >= 0).all(axis=1)
-        slopes = values[usable, len(classes) :].reshape(-1, len(classes), len(classes))
+        usable = np.isfinite(values).all(axis=1) & (values[:, : len(unknowns)] >= 0).all(axis=1)
+        slopes = values[usable, len(unknowns) :].reshape(-1, len(unknowns), len(unknowns))
         growth = np.linalg.eigvals(slopes).real.max(axis=1)
-        usable[usable] = growth <= 1e-12 * np.abs(slopes).max(axis=(1, 2))
+        usable[usable] = growth <= ROUNDING * np.abs(slopes).max(axis=(1, 2))
         return usable
 
 
@@ -219,7 +221,7 @@ def _roots(equations: list[sp.Expr], unknowns: list[sp.Symbol]) -> list[Point]:
     """Solve a block of equations, if it is of a kind that SymPy finishes promptly."""
     tops = [sp.numer(sp.together(equation)) for equation in equations]
     if polynomial := all(top.is_polynomial(*unknowns) for top in tops):
-        tractable = prod(sp.Poly(top, *unknowns).total_degree() or 1 for top in tops) <= 8
+        tractable = prod(sp.Poly(top, *unknowns).total_degree() or 1 for top in tops) <= MAX_ROOTS
     else:
         tractable = len(unknowns) <= 2 and not any(top.has(sp.Min, sp.Max) for top in tops)
     try:
@@ -234,7 +236,7 @@ def _roots(equations: list[sp.Expr], unknowns: list[sp.Symbol]) -> list[Point]:
         for root in roots
         if len(root) == len(unknowns) and not any(x.has(sp.LambertW) for x in root.values())
     ]
-    # With `exp` about, SymPy may find the roots at which a compartment is empty, and miss the other.
+    # With `exp`, SymPy may find the roots at which a compartment is empty, and miss the other.
     return usable if polynomial or any(0 not in root.values() for root in usable) else []
 
 

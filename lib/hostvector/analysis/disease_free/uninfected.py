@@ -8,11 +8,12 @@ from numpy.typing import NDArray
 from scipy.sparse.csgraph import connected_components
 
 from ...core.system import Array, Compiled, System
-from ..batches import agreed, evaluated
-from .roles import roles_of
+from ..batches import evaluated, same_or_split
+from ..tolerances import EXACT
+from .roles import TINY, roles_of
 
 _PROBE_SIZES = np.array([1e-3, 1.0, 1e6, 1e12])
-_HAIR, _NOTHING = 1e-150, 1e-70  # a size in place of 0, and what a rate may gain by that
+_NEGLIGIBLE = 1e-70  # what a rate may gain where TINY stands for 0
 
 Mask = NDArray[np.bool_]
 
@@ -70,9 +71,9 @@ class Uninfected:
         return _limit(self._turnover, y, p)
 
     def jacobian(self, y: Array, p: Array, present: list[int]) -> Array:
-        """One matrix for each set, among the compartments `present`, and just above any that is 0."""
+        """One matrix for each set, among the compartments `present`, just above any at 0."""
         y = y.copy()
-        y[present] = np.where(y[present] == 0, _HAIR**0.5, y[present])
+        y[present] = np.where(y[present] == 0, TINY**0.5, y[present])
         place = {i: k for k, i in enumerate(present)}
         matrices = np.zeros((y.shape[-1], len(present), len(present)))
         for (i, j), slope in zip(self.slopes, _limit(self._jacobian, y, p), strict=True):
@@ -81,16 +82,15 @@ class Uninfected:
         return matrices
 
     def probe(self, filled: Mask, sets: int) -> Array:
-        """A few states of different sizes, in which only these compartments are filled."""
-        states = _scatter(self.size) * filled[:, None]
+        states = probe_states(filled)
         return np.broadcast_to(states[..., None], (*states.shape, sets))
 
     def reached(self, filled: Mask, p: Array) -> Mask:
         """These compartments, and all that fill from them or from outside."""
         while not filled[self.healthy].all():
             probe = self.probe(filled, p.shape[-1])
-            moving = np.abs(self.change(probe, p)) > 1e-13 * self.turnover(probe, p)
-            more = agreed(moving.any(axis=1) | filled[:, None])
+            moving = np.abs(self.change(probe, p)) > EXACT * self.turnover(probe, p)
+            more = same_or_split(moving.any(axis=1) | filled[:, None])
             if (more == filled).all():
                 break
             filled = more
@@ -107,10 +107,17 @@ def _scatter(size: int) -> Array:
     return np.random.default_rng(0).uniform(0.2, 1, (size, len(_PROBE_SIZES))) * _PROBE_SIZES
 
 
+def probe_states(filled: Mask) -> Array:
+    """A few states of different sizes, in which only these compartments are filled."""
+    return _scatter(len(filled)) * filled[:, None]
+
+
 def _limit(function: Compiled, y: Array, p: Array, t: float = 0.0) -> Array:
     """A function's values, with 0/0 in an empty population read as its limit."""
     values = evaluated(function, y, p, t)
     if np.isfinite(values).all():
         return values
-    beside = evaluated(function, np.maximum(y, _HAIR), p, t)
-    return np.where(np.isfinite(values), values, np.where(np.abs(beside) < _NOTHING, 0.0, beside))
+    beside = evaluated(function, np.maximum(y, TINY), p, t)
+    return np.where(
+        np.isfinite(values), values, np.where(np.abs(beside) < _NEGLIGIBLE, 0.0, beside)
+    )

@@ -9,10 +9,12 @@ import sympy as sp
 from ...core.errors import ModelError, quoted
 from ...core.flows import Infection
 from ...core.system import Array, System
-from ..batches import agreed, evaluated
+from ..batches import evaluated, same_or_split
 from ..disease_free.roles import roles_of
+from ..tolerances import ACCURACY, DISTINCT, ROUNDING
 
 TRACES = 1e-60, 1e-120  # two sizes of the infected compartments, on the way to zero
+NO_EXIT = 1e-3  # an eigenvalue of V below this share of the rounding error is zero
 
 
 def require_constant(system: System) -> None:
@@ -46,8 +48,8 @@ class _Linearised:
         entries = {(row[i], j): x for (i, j), x in system.jacobian.todok().items() if i in row}
         entries |= {(i, size + j): x for (i, j), x in system.transmission.todok().items()}
         self.places = tuple(np.array(list(entries), dtype=int).reshape(-1, 2).T)
-        self.by_infected = np.isin(self.places[1], system.infected_indices) | (
-            self.places[1] >= size
+        self.by_infected = np.isin(
+            self.places[1], [*system.infected_indices, *range(size, 2 * size)]
         )
         self.function = system.compile(list(entries.values()), "numpy")
         self.kinked = any(x.has(sp.Heaviside, sp.sign, sp.Piecewise) for x in entries.values())
@@ -65,8 +67,8 @@ class _Linearised:
             # At a kink, as in min(r*I, 0), the slope that counts is the one on the positive side.
             far, near = (self._at(trace, p, state, t) for trace in TRACES)
             with np.errstate(all="ignore"):
-                near[np.abs(near) < 1e-6 * np.abs(far)] = 0.0
-                steady = np.abs(near - far) <= 1e-9 * np.abs(near)
+                near[np.abs(near) < DISTINCT * np.abs(far)] = 0.0
+                steady = np.abs(near - far) <= ACCURACY * np.abs(near)
             has_limit = (near == 0) | (steady & self.by_infected[:, None])
             values = np.where(has_limit & np.isfinite(near), near, values)
         count = len(self.system.infected_indices)
@@ -84,9 +86,9 @@ _linearised = lru_cache(maxsize=64)(_Linearised)
 
 
 def matrices(system: System, p: Array, state: Array, t: Any = 0.0) -> tuple[Array, Array, Array]:
-    """F, V, and the slopes of the infected compartments' equations in the other compartments."""
+    """F, V, and the derivatives of the infected compartments' equations by the others."""
     rows, F = np.split(_linearised(system)(p, state, t), [len(state)], axis=2)
-    if not agreed(np.isfinite(rows.sum(axis=(1, 2)) + F.sum(axis=(1, 2)))):
+    if not same_or_split(np.isfinite(rows.sum(axis=(1, 2)) + F.sum(axis=(1, 2)))):
         pairs = zip(system.states, state[:, 0], strict=True)
         point = ", ".join(f"{y} = {x:g}" for y, x in pairs)
         raise ModelError(
@@ -102,17 +104,17 @@ def require_no_imports(system: System, p: Array, state: Array, t: Any = 0.0) -> 
     terms = evaluated(_linearised(system).terms, state, p, t)
     terms[np.isnan(terms)] = 0.0  # a share of nobody
     owners = _linearised(system).owners
-    moving = np.abs(owners @ terms) > 1e-9 * (owners @ np.abs(terms))
-    if agreed(moving.any(axis=0)):
+    moving = np.abs(owners @ terms) > ACCURACY * (owners @ np.abs(terms))
+    if same_or_split(moving.any(axis=0)):
         raise ModelError(
-            f"The compartment {system.infected[moving[:, 0].argmax()]!r} changes even when no one is "
-            "infected, so there is no disease-free equilibrium and no R0. Set the rate of imported "
-            "infection to zero."
+            f"The compartment {system.infected[moving[:, 0].argmax()]!r} changes even when no "
+            "one is infected, so there is no disease-free equilibrium and no R0. Set the rate of "
+            "imported infection to zero."
         )
 
 
 def _noise(F: Array, V: Array) -> Array:
-    return 1e-12 * np.maximum(np.abs(F), np.abs(V)).max(axis=(1, 2), keepdims=True, initial=0.0)
+    return ROUNDING * np.maximum(np.abs(F), np.abs(V)).max(axis=(1, 2), keepdims=True, initial=0.0)
 
 
 def sound_matrices(system: System, p: Array, state: Array, t: Any = 0.0) -> tuple[Array, Array]:
@@ -122,13 +124,13 @@ def sound_matrices(system: System, p: Array, state: Array, t: Any = 0.0) -> tupl
     noise = _noise(F, V)
 
     def first(faults: np.ndarray) -> list[int]:
-        return np.argwhere(faults[0])[0].tolist() if agreed(faults.any(axis=(1, 2))) else []
+        return np.argwhere(faults[0])[0].tolist() if same_or_split(faults.any(axis=(1, 2))) else []
 
     if place := first(np.abs(others) > noise):
         raise ModelError(
             f"Near the disease-free equilibrium {system.infected[place[0]]!r} is driven by "
-            f"{system.compartments[place[1]]!r}, which `infected` does not list. List every compartment "
-            "that carries the infection, and write out any that was eliminated from the equations."
+            f"{system.compartments[place[1]]!r}, which `infected` does not list. List every "
+            "compartment that carries the infection, and write out any that was eliminated."
         )
     if place := first(-noise > F):
         name = system.infected[place[0]]
@@ -139,10 +141,10 @@ def sound_matrices(system: System, p: Array, state: Array, t: Any = 0.0) -> tupl
 def checked_matrices(system: System, p: Array, state: Array) -> tuple[Array, Array]:
     """F and V, if they meet the conditions under which R0 = 1 is the threshold."""
     F, V = sound_matrices(system, p, state)
-    if agreed(np.linalg.eigvals(V).real.min(axis=1) <= 1e-3 * _noise(F, V).ravel()):
+    if same_or_split(np.linalg.eigvals(V).real.min(axis=1) <= NO_EXIT * _noise(F, V).ravel()):
         rates, modes = np.linalg.eig(V[0])
         weights = np.abs(modes[:, rates.real.argmin()])
-        names = quoted(system.infected[i] for i in np.flatnonzero(weights > 1e-9))
+        names = quoted(system.infected[i] for i in np.flatnonzero(weights > ACCURACY))
         raise ModelError(
             f"Infection in {names} never ends, even without new infections, so R0 is infinite. "
             "Look for a missing recovery or death, or for a Flow that should be an Infection."

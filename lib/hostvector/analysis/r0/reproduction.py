@@ -1,4 +1,4 @@
-"""R0 as a number, the point at which it is taken, and its elasticities."""
+"""R0 as a number, and the state at which it is taken."""
 
 import warnings
 from collections.abc import Callable, Sequence
@@ -12,10 +12,10 @@ from ...core.inputs import Values, by_name, parameter_list
 from ...core.schedule import schedules_in
 from ...core.sets import Sets, is_array, read_sets
 from ...core.system import Array, System
-from ..batches import Split, in_batches
+from ..batches import Split, in_batches, same_or_split
 from ..disease_free.initial_condition import given_state
 from ..disease_free.roles import roles_of
-from ..disease_free.state import Points, columns
+from ..disease_free.state import DiseaseFreeBatch, columns
 from .next_generation import (
     checked_matrices,
     matrices,
@@ -24,13 +24,10 @@ from .next_generation import (
     require_no_imports,
     require_r0,
 )
-from .periodic import periodic_r0
-
-_STEPS = np.array([1e-5, -1e-5, 2e-5, -2e-5])  # relative, for a derivative
 
 
 def numbers(system: System, values: Values, initial: Values | None) -> tuple[list[float], Array]:
-    """A reader's values and start, checked, for a call that needs constant rates."""
+    """A reader's values and initial condition, checked, for a call that needs constant rates."""
     if schedules := list(schedules_in(by_name(values, "values"))):
         raise ModelError(
             f"{schedules[0]!r} is a Schedule, but R0 and equilibria need it constant. "
@@ -41,11 +38,11 @@ def numbers(system: System, values: Values, initial: Values | None) -> tuple[lis
 
 def r0(system: System, p: Sequence[float], initial: Array | None) -> float:
     require_r0(system)
-    return float(_r0(system, *columns(system, p, initial))[0])
+    return float(r0_of_batch(system, *columns(system, p, initial))[0])
 
 
-def _r0(system: System, p: Array, given: Array) -> Array:
-    return radius(*checked_matrices(system, p, Points(system, p, given).state))
+def r0_of_batch(system: System, p: Array, given: Array) -> Array:
+    return radius(*checked_matrices(system, p, DiseaseFreeBatch(system, p, given).state))
 
 
 def r0_of_sets(
@@ -53,14 +50,19 @@ def r0_of_sets(
 ) -> Any:
     """R0 for a reader's values, of which some may be arrays."""
     if at is not None:
-        raise NotImplementedError
+        if initial is not None or period is not None:
+            raise ModelError(
+                "`at` gives the state itself, with constant rates. Leave out `initial` and "
+                "`period`, or else leave out `at`."
+            )
+        return _at_state(system, values, by_name(at, "at", system.names))
     if period is not None:
         return _periodic(system, values, initial, period)
     emptied: set[str] = set()
 
     def work(p: Array, given: Array) -> Array:
         require_r0(system)
-        state = Points(system, p, given).state
+        state = DiseaseFreeBatch(system, p, given).state
         result = radius(*checked_matrices(system, p, state))
         if not result.all():
             emptied.update(_emptied(system, p[:, result == 0], state[:, result == 0]))
@@ -73,6 +75,23 @@ def r0_of_sets(
             "outbreak may still come before that. `disease_free` shows the state that was used.",
             stacklevel=3,
         )
+    return result if np.ndim(result) else float(result)
+
+
+def _at_state(system: System, values: Values, at: Values) -> Any:
+    def work(p: Array, state: Array) -> Array:
+        require_r0(system)
+        state = np.nan_to_num(state)
+        if names := np.compress(
+            same_or_split(state[system.infected_indices] > 0), system.infected
+        ).tolist():
+            raise ModelError(
+                f"A reproduction number is taken at a state without infection, but `at` has some "
+                f"in {quoted(names)}. Leave those out, or add them to another compartment."
+            )
+        return radius(*checked_matrices(system, p, state))
+
+    result = _for_sets(system, work, values, at)
     return result if np.ndim(result) else float(result)
 
 
@@ -90,7 +109,7 @@ def _emptied(system: System, p: Array, state: Array) -> list[str]:
 def disease_free(system: System, values: Values, initial: Values | None) -> dict[str, Any]:
     def work(p: Array, given: Array) -> Array:
         require_constant(system)
-        state = Points(system, p, given).state
+        state = DiseaseFreeBatch(system, p, given).state
         require_no_imports(system, p, state)
         return state
 
@@ -120,6 +139,8 @@ def _for_sets(
 
 
 def _periodic(system: System, values: Values, initial: Values | None, period: Any) -> Any:
+    from .periodic import periodic_r0
+
     sets = read_sets(system, values, {} if initial is None else initial)
     if not _has_arrays(sets):
         return periodic_r0(system, values, initial, period)
@@ -130,35 +151,4 @@ def _periodic(system: System, values: Values, initial: Values | None, period: An
             result[i] = periodic_r0(system, one.values, one.initial, period)
         except ModelError as error:
             raise ModelError(f"{sets.describe(i)} fails. {error}") from None
-    return result
-
-
-def elasticities(system: System, values: Values, initial: Values | None) -> dict[str, float]:
-    p, given = columns(system, *numbers(system, values, initial))
-    require_r0(system)
-    point = Points(system, p, given)
-    (centre,) = radius(*checked_matrices(system, p, point.state))
-    if centre == 0:
-        raise ModelError("R0 is 0 at these values, so it has no elasticities.")
-
-    def nearby(q: Array, _: Array) -> Array:
-        if point.path.keeps_laws(q).all():
-            # Unchecked, as a share that stands at 1 has a slope there all the same.
-            return radius(*matrices(system, q, point.path.moved(point.state, q))[:2])
-        return _r0(system, q, np.repeat(given, q.shape[1], axis=1))
-
-    result = {}
-    for i, name in enumerate(system.parameters):
-        q = np.repeat(p, len(_STEPS), axis=1)
-        q[i] *= 1 + _STEPS
-        try:
-            ends = in_batches(nearby, q, np.repeat(given, len(_STEPS), axis=1), lambda _: "it")
-        except ModelError:
-            raise ModelError(
-                f"R0 has no elasticity in {name!r}: if it changes a little, births and deaths no "
-                "longer balance, or R0 is undefined. Give rates that must stay equal one name."
-            ) from None
-        near, far = (ends[::2] - ends[1::2]) / (2 * _STEPS[::2] * centre)
-        # Richardson's extrapolation. The digits beyond nine are rounding error.
-        result[name] = round(float(4 * near - far) / 3, 9) + 0.0
     return result

@@ -1,4 +1,4 @@
-"""Search for states at rest in which given compartments are positive and the others empty.
+"""Search for equilibria in which given compartments are positive and the others empty.
 
 Newton's method solves log(gains / losses) = 0 for the logarithms of the positive compartments,
 from many starts at once. In logarithms the equations are nearly linear, the size of a compartment
@@ -12,10 +12,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...core.system import Array, System
+from ..tolerances import ACCURACY, EXACT
 
 STARTS = 120
 ITERATIONS = 70
 STEP = 1e-30  # a derivative from an imaginary step is free of rounding error
+# The sizes below are in logarithms.
+MAX_STEP = 2.5
+SAME_ROOT = 1e-8
+SINGULAR = 1e-10  # the least singular value of the Jacobian at a simple root
+FAR_STEP = 20  # along a singular direction, to see whether the residual stays small
 
 
 class Search:
@@ -46,14 +52,14 @@ class Search:
     def _starts(self, sizes: Array) -> Array:
         random = np.random.default_rng(0)
         decades = np.log10(sizes) + random.uniform(-2, 0.3, (STARTS, len(sizes)))
-        sick = np.isin(self.present, self.system.infected_indices)
-        decades[::2] += random.uniform(-6, 0, (STARTS // 2, 1)) * sick
+        infected = np.isin(self.present, self.system.infected_indices)
+        decades[::2] += random.uniform(-6, 0, (STARTS // 2, 1)) * infected
         decades[::5] += random.uniform(-6, 9, (STARTS // 5, 1))
         decades[1::6] += random.uniform(-4, 2, (STARTS // 6, len(sizes)))
         return decades * np.log(10)
 
     def _sides(self, y: NDArray[Any]) -> NDArray[Any]:
-        """The two sides of each equation. The last axis of `y` runs over the compartments present."""
+        """The two sides of each equation. The last axis of `y` has the compartments present."""
         whole = np.zeros((len(self.system.states), *y.shape[:-1]), dtype=y.dtype)
         whole[self.present] = np.moveaxis(y, -1, 0)
         sides = np.moveaxis(self.system.gains_and_losses(whole, self.p)[:, self.present], 1, -1)
@@ -81,24 +87,27 @@ class Search:
                 break
             left, sizes, right = np.linalg.svd(jacobian, full_matrices=False)
             # Each direction is trusted on its own, so that a flat one does not hold up the rest.
-            along = np.einsum("kij,ki->kj", left, residual) * sizes / (sizes**2 + 1e-26)
-            x = x - np.einsum("kj,kji->ki", np.clip(along, -2.5, 2.5), right)
-            done = np.abs(residual).max(axis=1) < 1e-13
+            along = np.einsum("kij,ki->kj", left, residual) * sizes / (sizes**2 + EXACT**2)
+            x = x - np.einsum("kj,kji->ki", np.clip(along, -MAX_STEP, MAX_STEP), right)
+            done = np.abs(residual).max(axis=1) < EXACT
             for point in x[done]:
-                if not any(np.abs(point - other).max() < 1e-8 for other in found):
+                if not any(np.abs(point - other).max() < SAME_ROOT for other in found):
                     found.append(point)
             x = x[~done]
         return found
 
     def _judged(self, x: Array) -> tuple[Array, bool] | None:
         residual, jacobian = self._linearised(x[None])
-        if not (np.abs(residual).max() < 1e-9 and np.isfinite(jacobian).all()):
+        if not (np.abs(residual).max() < ACCURACY and np.isfinite(jacobian).all()):
             return None
         _, sizes, right = np.linalg.svd(jacobian[0])
-        simple = bool(sizes[-1] > 1e-10)
+        simple = bool(sizes[-1] > SINGULAR)
         # At R0 = 1 the residual fades as the infected do, though there is no root to reach.
         flat = right[-1] * -np.sign(right[-1].sum())
-        if not simple and np.abs(self._linearised((x + 20 * flat)[None])[0]).max() < 1e-8:
+        if (
+            not simple
+            and np.abs(self._linearised((x + FAR_STEP * flat)[None])[0]).max() < SAME_ROOT
+        ):
             return None
         state = np.zeros(len(self.system.states))
         state[self.present] = np.exp(x)

@@ -12,6 +12,8 @@ from ...core.typesetting import latex
 
 MAX_DEGREE = 60
 MAX_SYMBOLIC_DEGREE = 9
+MAX_FACTORED = 150  # operations in an entry
+MAX_SHOWN = 8  # characters in an exact number
 _X = sp.Dummy("x")
 
 
@@ -39,7 +41,9 @@ class RouthHurwitz:
             )
         verdict = "stable" if self.stable else "not stable"
         counts = f"{self.right_half_plane} to the right, {self.on_axis} on the axis"
-        table = self.table.applyfunc(lambda x: x.evalf(5) if x.is_number and len(str(x)) > 8 else x)
+        table = self.table.applyfunc(
+            lambda x: x.evalf(5) if x.is_number and len(str(x)) > MAX_SHOWN else x
+        )
         return (
             rf"$$\begin{{gathered}}{latex(table)} \\ \text{{{verdict}: {counts}}}\end{{gathered}}$$"
         )
@@ -87,7 +91,7 @@ def _exact(coefficients: Any) -> list[sp.Expr]:
 
 
 def _tidy(entry: sp.Expr) -> sp.Expr:
-    return entry if entry.is_Rational or sp.count_ops(entry) > 150 else sp.factor(entry)
+    return entry if entry.is_Rational or sp.count_ops(entry) > MAX_FACTORED else sp.factor(entry)
 
 
 def _determinants(a: list[sp.Expr], symbolic: bool) -> tuple[sp.Expr, ...]:

@@ -1,4 +1,4 @@
-// R0 by the route that Python takes: the start without infection, where it settles, then F and V.
+// R0 by the route that Python takes: the disease-free equilibrium, then F and V.
 
 import {
   growth,
@@ -11,11 +11,12 @@ import {
   spectralRadius,
   zeros,
 } from "./matrix.js";
-import { settled } from "./settling.js";
+import { converged } from "./convergence.js";
+import { rolesAt } from "./roles.js";
 import { evaluate, Trouble } from "./solver.js";
 
-const FEW = 0.05; // as in start.py
-const SLOW = 0.1; // as in disease_free.py
+const MINOR_SHARE = 0.05; // as in initial_condition.py
+const SLOW = 0.1; // as in state.py
 
 /** `initial` with the infection removed, and other starts that would be as fair a reading. */
 function withoutInfection({ healthy, origins }, initial) {
@@ -34,7 +35,7 @@ function withoutInfection({ healthy, origins }, initial) {
     });
   const start = kept.map((x, i) => moves.reduce((sum, move) => sum + move.shares[i], x));
   const others = moves
-    .filter(({ homes, size }) => size > FEW * homes.reduce((sum, i) => sum + start[i], 0))
+    .filter(({ homes, size }) => size > MINOR_SHARE * homes.reduce((sum, i) => sum + start[i], 0))
     .flatMap(({ homes, unsure, size, shares }) =>
       [...(unsure ? [-1] : []), ...(homes.length > 1 ? homes : [])].map((home) =>
         start.map((x, i) => x - shares[i] + (i === home ? size : 0)),
@@ -43,7 +44,7 @@ function withoutInfection({ healthy, origins }, initial) {
   return { start, others };
 }
 
-/** A function's slopes as the infected classes fall to zero from above. */
+/** A function's slopes as the infected compartments fall to zero from above. */
 function fromAbove(f, size, y, p, infected, traces, byInfected) {
   const at = (trace) => {
     const near = y.map((x, i) => (infected.includes(i) ? trace : x));
@@ -56,7 +57,7 @@ function fromAbove(f, size, y, p, infected, traces, byInfected) {
   });
 }
 
-/** F, V, and the largest slope of an infected class's equation in another class. */
+/** F, V, and the largest slope of an infected compartment's equation in another compartment. */
 function linearised(equations, infected, p, y) {
   const [n, m] = [y.length, infected.length];
   const slopes = (f, size, by) => fromAbove(f, size, y, p, infected, equations.roles.traces, by);
@@ -75,12 +76,12 @@ function linearised(equations, infected, p, y) {
 
 function* diseaseFree(equations, infected, p, initial) {
   const { start, others } = withoutInfection(equations.roles, initial);
-  let { state, drifting, rates } = yield* settled(equations, p, start);
+  let { state, drifting, rates } = yield* converged(equations, p, start);
   const letGo = [];
   for (const [k, members] of drifting.entries()) {
     // A population that does not balance keeps its size only if R0 is the same at any size.
     const larger = start.map((x, i) => (members.includes(i) ? 1000 * x : x));
-    const other = (yield* settled(equations, p, larger)).state;
+    const other = (yield* converged(equations, p, larger)).state;
     const [here, there] = [state, other].map((y) => linearised(equations, infected, p, y));
     if (!(Math.abs(here.radius - there.radius) > 1e-9 * there.radius)) continue;
     if (-rates[k] <= SLOW * Math.min(...here.V.map((row, i) => row[i]))) {
@@ -88,9 +89,9 @@ function* diseaseFree(equations, infected, p, initial) {
     }
     letGo.push(...members);
   }
-  if (letGo.length) ({ state } = yield* settled(equations, p, start, letGo));
+  if (letGo.length) ({ state } = yield* converged(equations, p, start, letGo));
   for (const reading of others) {
-    const other = (yield* settled(equations, p, reading, letGo)).state;
+    const other = (yield* converged(equations, p, reading, letGo)).state;
     if (other.some((x, i) => Math.abs(x - state[i]) > 1e-6 * (x + state[i]))) {
       throw new Trouble("the start does not show who was who before the infection");
     }
@@ -99,13 +100,14 @@ function* diseaseFree(equations, infected, p, initial) {
 }
 
 /** The spectral radius of F V⁻¹, or a Trouble that completes "There is no R0: ...". */
-export function* reproductionNumber(equations, spec, values) {
+export function* reproductionNumber(model, spec, values) {
   const p = values.slice(0, spec.parameters.length);
   if (!spec.infects) throw new Trouble("no flow of the model is marked as an infection");
   if (spec.usesTime || p.some((value) => value.times)) {
     throw new Trouble("a rate changes with time");
   }
   const { infected } = spec;
+  const equations = { ...model, roles: rolesAt(model, infected, p, values.length - p.length) };
   const y = yield* diseaseFree(equations, infected, p, values.slice(p.length));
   const { F, V, driven, noise, radius } = linearised(equations, infected, p, y);
   const net = evaluate(equations.change, y, p, zeros(y.length));
@@ -114,7 +116,7 @@ export function* reproductionNumber(equations, spec, values) {
   if (infected.some((i) => Math.abs(net[i]) > 1e-9 * gross[i] + 1e-70)) {
     throw new Trouble("infection arrives from outside");
   }
-  if (driven > noise) throw new Trouble("a class that is not listed as infected spreads infection");
+  if (driven > noise) throw new Trouble("a compartment that is not listed as infected spreads infection");
   if (F.flat().some((x) => x < -noise)) throw new Trouble("new infections are negative");
   if (!(growth(mapMatrix(V, (x) => -x)) < -1e-14)) throw new Trouble("an infection never ends");
   return radius;

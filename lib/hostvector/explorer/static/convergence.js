@@ -1,11 +1,11 @@
-// Follows a model without infection to the state in which it settles, as settling.py does.
+// Follows a model without infection to the state to which it converges, as convergence.py does.
 
 import { dot, growth, inverse, largest, pick, range, zeros } from "./matrix.js";
 import { evaluate, integrate, Trouble } from "./solver.js";
 
 const sumOver = (members, y) => members.reduce((sum, i) => sum + y[i], 0);
 
-/** The model with only the classes `present`; the others stay empty. */
+/** The model with only the compartments `present`; the others stay empty. */
 function restricted(equations, n, present) {
   const whole = (x, empty = 0) => {
     const y = zeros(n);
@@ -30,13 +30,13 @@ function restricted(equations, n, present) {
   };
 }
 
-/** A few states of different sizes, in which only these classes are filled. */
+/** A few states of different sizes, in which only these compartments are filled. */
 const probes = (n, filled) =>
   [1e-3, 1, 1e6, 1e12].map((size, k) =>
     zeros(n).map((_, i) => (filled.includes(i) ? size * (0.6 + 0.4 * Math.sin(7 * i + k)) : 0)),
   );
 
-/** The classes that start filled, and all that fill from them or from outside. */
+/** The compartments that start filled, and all that fill from them or from outside. */
 function reached(equations, p, start) {
   const { healthy } = equations.roles;
   const n = start.length;
@@ -53,7 +53,7 @@ function reached(equations, p, start) {
 }
 
 /**
- * Weighted sums of classes that never change, found from the rates at scattered states, because
+ * Weighted sums of compartments that never change, found from the rates at scattered states, because
  * births may cancel deaths at these values only. Each has the weight 1 at its `pivot`.
  */
 function conserved(part, p) {
@@ -103,7 +103,7 @@ function drifts(equations, p, n, present, members) {
   });
 }
 
-/** The same part, with the growth of each of these groups of its classes taken out. */
+/** The same part, with the growth of each of these groups of its compartments taken out. */
 function withSizesHeld(part, groups) {
   const n = part.size;
   const change = (x, p, out = []) => {
@@ -166,9 +166,9 @@ function attracts(part, p, laws, x) {
 
 /**
  * The `state` that the model reaches from `start`. A population that is `drifting` keeps its size,
- * unless it has a class in `letGo`.
+ * unless it has a compartment in `letGo`.
  */
-export function* settled(equations, p, start, letGo = []) {
+export function* converged(equations, p, start, letGo = []) {
   const n = start.length;
   const present = reached(equations, p, start);
   const free = restricted(equations, n, present);
@@ -184,7 +184,7 @@ export function* settled(equations, p, start, letGo = []) {
   }
   const part = withSizesHeld(free, groups);
   const first = present.map((i) => start[i]);
-  const unsettled = new Trouble("without infection, the populations do not settle");
+  const noConvergence = new Trouble("without infection, the populations do not converge");
   let guess = first;
   if (present.length && (!equations.roles.linear || groups.some((group) => group.length > 1))) {
     // There may be several points, and the start picks one.
@@ -193,11 +193,11 @@ export function* settled(equations, p, start, letGo = []) {
       const run = yield* integrate(part, present, first, [0, 1, 1e10], () => p, options);
       guess = run.curves.map((curve) => curve.at(-1));
     } catch (error) {
-      throw error instanceof Trouble ? unsettled : error;
+      throw error instanceof Trouble ? noConvergence : error;
     }
   }
   const [x, step] = polished(part, p, laws, first, guess);
-  if (!attracts(part, p, laws, x)) throw unsettled;
+  if (!attracts(part, p, laws, x)) throw noConvergence;
   const change = free.change(x, p);
   const rates = groups.map((group) => sumOver(group, change) / sumOver(group, x));
   // On the very brink of extinction, each of Newton's steps only halves a population.

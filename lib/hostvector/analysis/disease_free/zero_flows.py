@@ -1,0 +1,68 @@
+"""Leave out the flows that are zero at the given values, so that equal equations give one R0.
+
+The role of a compartment is read from the flows. A vaccination at the rate 0 must not change it.
+"""
+
+from functools import lru_cache
+
+import numpy as np
+import sympy as sp
+
+from ...core.flows import Infection
+from ...core.parsing import TIME
+from ...core.system import Array, Compiled, System, signed_rates
+from ..batches import evaluated, same_or_split
+from .roles import roles_of
+from .uninfected import uninfected
+
+
+def without_zero_flows(system: System, p: Array) -> System:
+    """A system with the same names, and the same equations at the values `p`."""
+    states = np.zeros((len(system.states), p.shape[1]))
+    zero = same_or_split(evaluated(_compiled_switches(system), states, p) == 0)
+    return _without(system, tuple(zero.tolist())) if zero.any() else system
+
+
+def switches(system: System) -> list[sp.Expr]:
+    """For each flow, a function of the parameters. Where it is 0, so is the flow at every state."""
+    variables = {*system.states, TIME}
+
+    def switch(part: sp.Expr) -> sp.Expr:
+        if part.free_symbols.isdisjoint(variables):
+            return part**2
+        if part.is_Add or part.is_Mul:
+            return part.func(*map(switch, part.args))
+        if isinstance(part, sp.Min) and all(sp.posify(x)[0].is_nonnegative for x in part.args):
+            return sp.Mul(*map(switch, part.args))
+        return sp.S.One
+
+    return [switch(rate) for rate in system.rates]
+
+
+@lru_cache(maxsize=64)
+def _compiled_switches(system: System) -> Compiled:
+    return system.compile(switches(system), "numpy")
+
+
+@lru_cache(maxsize=64)
+def _without(system: System, zero: tuple[bool, ...]) -> System:
+    """The only route into an infected compartment stays: it shows where the members came from."""
+    active = [flow for flow, is_zero in zip(system.flows, zero, strict=True) if not is_zero]
+    fed = {flow.target for flow in active if isinstance(flow, Infection)}
+    while more := {flow.target for flow in active if flow.source in fed - {None}} - fed:
+        fed |= more
+    flows = [
+        flow for flow in system.flows if flow in active or flow.target in {*system.infected} - fed
+    ]
+    # The parameters are listed with the factor 0, so that each keeps its place.
+    rates, unused = signed_rates(flows), [(0, name) for name in system.parameters]
+    written = {name: rates.get(name, []) + unused for name in system.compartments}
+    reduced = System(flows, system.infected, system.where, written, ())
+    return reduced if fed and _structure(reduced) != _structure(system) else system
+
+
+def _structure(system: System) -> tuple[object, ...]:
+    """All that the rule for the disease-free equilibrium reads from the flows."""
+    roles = roles_of(system)
+    groups = roles.healthy, roles.at_risk, roles.populations, roles.recovered_tallies, roles.origins
+    return *groups, roles.direct.tolist(), uninfected(system).depends.tolist()
