@@ -1,4 +1,4 @@
-"""Tallies, fading compartments and collapsing populations, each against a value worked out by hand."""
+"""Tallies, fading compartments and collapsing populations, against values worked out by hand."""
 
 import numpy as np
 import pytest

@@ -42,9 +42,9 @@ def test_each_set_of_an_array_has_its_own_zero_flows():
 def test_a_flow_that_is_zero_at_a_share_of_one_still_has_an_elasticity():
     model = SIR.with_flows(Infection("R", "I", "(1 - e)*R*I/1000"))
     assert model.elasticities({"b": 0.5, "e": 1}, {"S": 999, "I": 1}) == {"b": 1, "e": 0}
-    model = SIR.with_flows(Flow("S", "R", "(1 - e)*S"), Flow("R", "S", "0.5*R"))
-    # R0 = 5 · 0.5/(1.5 - e)
-    assert model.elasticities({"b": 0.5, "e": 1}, IMMUNE)["e"] == pytest.approx(2)
+    model = model.with_flows(Flow("S", "R", "0.01*S"), Flow("R", "S", "0.01*R"))
+    # R0 = 2.5 + 5 (1 - e)
+    assert model.elasticities({"b": 0.5, "e": 1}, IMMUNE)["e"] == pytest.approx(-2)
 
 
 def test_without_transmission_the_infected_still_return_to_the_susceptible():
@@ -62,7 +62,9 @@ def test_the_explorer_leaves_out_the_same_flows(tmp_path, base):
     model = base.with_flows(*flows)
     values = dict.fromkeys(model.parameters, 0) | {"b": 0.5}
     presets = {name: {name: 1e-3} for name in model.parameters} | {"none": {"b": 0}}
-    explorer = hv.explore(model, values, IMMUNE, [0, 10], sliders=["b"], presets=presets)
+    explorer = hv.explore(
+        model, values, IMMUNE, [0, 10], sliders=[hv.Slider("b", "b", 0, 1)], presets=presets
+    )
     assert_agrees_with_python(tmp_path, state_of(explorer), model)
 
 

@@ -46,14 +46,14 @@ def _compiled_switches(system: System) -> Compiled:
 
 @lru_cache(maxsize=64)
 def _without(system: System, zero: tuple[bool, ...]) -> System:
-    """The only route into an infected compartment stays: it shows where the members came from."""
+    """A flow into a compartment that is cut off stays: it shows where the members came from."""
     active = [flow for flow, is_zero in zip(system.flows, zero, strict=True) if not is_zero]
     fed = {flow.target for flow in active if isinstance(flow, Infection)}
     while more := {flow.target for flow in active if flow.source in fed - {None}} - fed:
         fed |= more
-    flows = [
-        flow for flow in system.flows if flow in active or flow.target in {*system.infected} - fed
-    ]
+    isolated = {*system.compartments} - {end for f in active for end in (f.source, f.target)}
+    cut_off = isolated | {*system.infected} - fed
+    flows = [flow for flow in system.flows if flow in active or flow.target in cut_off]
     # The parameters are listed with the factor 0, so that each keeps its place.
     rates, unused = signed_rates(flows), [(0, name) for name in system.parameters]
     written = {name: rates.get(name, []) + unused for name in system.compartments}

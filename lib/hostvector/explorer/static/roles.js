@@ -18,7 +18,7 @@ const arrowsOf = (flows) =>
   flows.map((flow) => [flow.source, flow.target]).filter((ends) => !ends.includes(null));
 const flowsAt = (flows, i) => flows.filter((flow) => flow.source === i || flow.target === i);
 
-/** The flows that are not zero. The only route into an infected compartment stays. */
+/** The flows that are not zero. A flow into a compartment that is cut off stays. */
 function nonzeroFlows({ switches, structure: { flows } }, infected, p, n) {
   const on = switches([], p, zeros(flows.length));
   const active = flows.filter((_, k) => on[k] !== 0);
@@ -26,7 +26,8 @@ function nonzeroFlows({ switches, structure: { flows } }, infected, p, n) {
   if (active.length === flows.length || !entries.length) return flows;
   const steps = pathLengths(n, arrowsOf(active));
   const unfed = infected.filter((i) => entries.every((entry) => steps[entry][i] === Infinity));
-  return flows.filter((flow) => active.includes(flow) || unfed.includes(flow.target));
+  const cutOff = [...unfed, ...range(n).filter((i) => !flowsAt(active, i).length)];
+  return flows.filter((flow) => active.includes(flow) || cutOff.includes(flow.target));
 }
 
 /** The infected, and the compartments on which one of these depends. The others are tallies. */
@@ -87,7 +88,8 @@ export function rolesAt(equations, infected, p, n) {
     .map((i) => living.filter((j) => joined[i][j] < Infinity))
     .filter((members, k) => members[0] === living[k]);
   const onward = ([i, j]) => atRisk.includes(i) || (!healthy.includes(i) && steps[j][i] !== 1);
-  const course = pathLengths(n, arrows.filter((ends) => onward(ends) && !healthy.includes(ends[1])));
+  const infecting = arrows.filter((ends) => onward(ends) && !healthy.includes(ends[1]));
+  const course = pathLengths(n, infecting);
 
   const unsure = new Map(recoveredTallies(flows, steps, infected, well, tallies));
   const origin = (of) => {
@@ -97,7 +99,8 @@ export function rolesAt(equations, infected, p, n) {
       : structure.sharingATotal[of].map((tier) => tier.filter((i) => healthy.includes(i)));
     const untouched = tiers.flat().filter((i) => !after(i));
     const direct = range(n).filter((i) => course[i][of] < Infinity);
-    return { of, tiers, direct, first: untouched.length ? untouched : tiers[0], unsure: unsure.get(of) };
+    const first = untouched.length ? untouched : tiers[0];
+    return { of, tiers, direct, first, unsure: unsure.get(of) };
   };
   return {
     healthy,
