@@ -95,6 +95,11 @@ def test_no_line_is_wider_than_the_page(paper):
         assert max(map(measured, rows(formula))) <= A4_WIDTH
 
 
+@pytest.mark.parametrize("name", ["a sum of two halves", "a fraction in a sum", "seed 3"])
+def test_lines_inside_brackets_fit_the_page_too(name):
+    assert max(map(measured, rows(SHAPES[name]))) <= A4_WIDTH
+
+
 def test_an_inequality_stands_alone_and_a_wide_matrix_is_given_by_entries():
     assert equation_lines([(None, a * b - c > 0)]) == [" & a b - c > 0"]
     assert "matrix" in hv.equations({"J": sp.diag(a, b)}).text
