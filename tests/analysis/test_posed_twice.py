@@ -139,3 +139,10 @@ def test_a_problem_posed_twice_has_one_answer(seed):
         with_flows_at_rate_zero,
     ):
         assert answers(*pose(*problem, random)) == expected, pose.__name__
+
+
+def test_a_flow_that_is_zero_for_part_of_a_period_is_not_left_out():
+    model = SIR.with_flows(ZERO_FLOWS["reinfection"])
+    for steps in ({0: 0, 5: 2e-4}, {0: 2e-4, 5: 0}):
+        values = {"b": 0.5, "v": hv.Schedule(steps, period=10)}
+        assert model.r0(values, IMMUNE, period=10) == pytest.approx((0.2 + 1e-4 * 600) / 0.1)

@@ -7,7 +7,7 @@ from functools import lru_cache
 
 import sympy as sp
 
-from ..analysis.r0.reproduction import elasticities
+from ..analysis.sensitivity import elasticities
 from ..core.errors import ModelError
 from ..core.inputs import Values
 from ..core.language import translatable

@@ -4,11 +4,10 @@ from collections.abc import Collection
 from typing import Any
 
 import numpy as np
-from scipy.integrate import ODEintWarning, odeint
 
 from ...core.errors import ModelError, quoted
 from ...core.system import Array, System
-from ...ode.solver import raising
+from ...ode.solver import integrate
 from ..batches import isolate, same_or_split
 from ..conservation import laws_of, pivots, within_laws
 from ..tolerances import ACCURACY, DISTINCT, EPSILON, EXACT, NEUTRAL, ROUNDING
@@ -155,16 +154,13 @@ class Convergence:
             return packed.reshape(-1, sets * size)
 
         options = dict(rtol=_RTOL, atol=_ATOL, mxstep=_MAX_STEPS, ml=size - 1, mu=size - 1)
-        try:
-            with raising():
-                end = odeint(change, start.ravel(), [0, span], Dfun=band, **options)[-1]
-        except ODEintWarning:
+        if (path := integrate(change, start.ravel(), [0, span], Dfun=band, **options)) is None:
             # With nothing left to do, LSODA can go back to its explicit method and fail there.
             if self._is_equilibrium(latest, p, self._jacobian(latest, p), DISTINCT).all():
                 return latest
             isolate(np.ones(len(states), dtype=bool))
-            raise NoConvergence(*self._no_convergence().args) from None
-        return end.reshape(sets, size)
+            raise NoConvergence(*self._no_convergence().args)
+        return path[-1].reshape(sets, size)
 
     def _newton(self, x: Array, p: Array) -> tuple[Array, Array]:
         """Newton's method, and its last step. Each total that is held replaces one equation."""

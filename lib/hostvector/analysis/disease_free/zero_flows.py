@@ -16,10 +16,14 @@ from .roles import roles_of
 from .uninfected import uninfected
 
 
-def without_zero_flows(system: System, p: Array) -> System:
-    """A system with the same names, and the same equations at the values `p`."""
+def without_zero_flows(system: System, p: Array, in_turn: bool = False) -> System:
+    """A system with the same names, and the same equations at the values `p`.
+
+    The columns of `p` are the sets of a batch, or values that one model takes `in_turn`.
+    """
     states = np.zeros((len(system.states), p.shape[1]))
-    zero = same_or_split(evaluated(_compiled_switches(system), states, p) == 0)
+    zeros = evaluated(_compiled_switches(system), states, p) == 0
+    zero = zeros.all(axis=1) if in_turn else same_or_split(zeros)
     return _without(system, tuple(zero.tolist())) if zero.any() else system
 
 

@@ -34,7 +34,9 @@ class Cycle:
         self.fading: list[tuple[list[int], float]] = []
         self.steady = not any(rhs.has(*period.varying) for rhs in self.equations.rhs.values())
         if self.steady:
-            self.start = DiseaseFree(self.system, period.pieces[0][2], given).state
+            self.start = DiseaseFree(
+                self.system, np.mean([p for *_, p in period.pieces], axis=0).tolist(), given
+            ).state
             return
         self.atol = np.full(len(given), FINE_ATOL)
         self.mesh, initial = Mesh(period, 1), Start(self.system, given[:, None])
