@@ -160,6 +160,24 @@ def test_a_branch_turns_at_the_corner_of_a_treatment_capacity():
     assert diagram.direction == "forward"
 
 
+def test_the_number_infected_may_peak_along_the_branch():
+    flows = [Flow(None, "S", "mu"), Infection("S", "I", "S*I"), Flow("I", "R", "g*I")]
+    model = Model([*flows, Flow("R", "S", "w*R"), *deaths("mu", "S I R")], ["I"])
+    frame = model.bifurcation("mu", (0.001, 2), {"g": 0.1, "w": 0}).to_frame().query("endemic")
+    assert list(frame.I) == pytest.approx(list(frame.mu / (0.1 + frame.mu) - frame.mu))
+    assert frame.mu[frame.I.idxmax()] == pytest.approx(0.1**0.5 - 0.1, rel=0.1)
+
+
+def test_a_pitchfork_of_two_identical_towns_is_one_branch_point():
+    new = {x: f"b*{x}^2*(1 - {x})" for x in "xy"}
+    equations = {x: f"{new[x]} - {x} + 0.1*({y} - {x})" for x, y in ["xy", "yx"]}
+    diagram = Model.from_equations(equations, new, ["x", "y"]).bifurcation("b", (3, 4.3), {})
+    # On x = y, b x (1 - x) = 1, and the difference grows at the rate (1 - 2x)/(1 - x) - 0.2.
+    x = 0.8 / 1.8
+    assert found(diagram) == near(("fold", 4), ("branch point", 1 / (x * (1 - x))))
+    assert (diagram.to_frame().eval("x - y").abs() > 0.1).any()
+
+
 def test_imported_cases_leave_one_branch_and_no_r0():
     model = sis("beta*S*I").with_flows(Flow("S", "I", "0.01*S"))
     diagram = model.bifurcation("beta", (0.1, 3), {"g": 1}, CLOSED)

@@ -5,7 +5,7 @@ no step depends on a unit. A branch on which compartments vanish runs to minus i
 while the parameter converges.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -115,7 +115,7 @@ class Branch:
         for first, second in pairwise(samples):
             chord, offset = second.z - first.z, z - first.z
             if offset @ offset <= 2 * chord @ chord:
-                fraction = offset @ chord / (chord @ chord)
+                fraction = float(offset @ chord / (chord @ chord))
                 if fraction >= -SAME and _same(self.between(first, second, fraction).z, z):
                     return True
         return False
@@ -195,7 +195,7 @@ def _tangent(matrix: Array, side: Array) -> Array:
 
 
 def _reversed(sample: Sample) -> Sample:
-    return Sample(sample.z, -sample.tangent, sample.state, sample.jacobian, sample.eigenvalues)
+    return replace(sample, tangent=-sample.tangent)
 
 
 def _same(first: Array, second: Array) -> bool:

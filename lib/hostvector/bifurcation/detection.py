@@ -48,8 +48,8 @@ def _refine(branch: Branch) -> None:
         tests = np.column_stack([np.log(np.abs(spectra)).sum(axis=1), np.log(damping)])
         before, here, after = tests[:-2], tests[1:-1], tests[2:]
         dips = (here < np.minimum(before, after)) & (here < np.maximum(before, after) + np.log(DIP))
-        middles = np.flatnonzero(dips.any(axis=1)) + 1
-        middles = [i for i in middles if len({*map(_unstable, samples[i - 1 : i + 2])}) == 1]
+        lowest = np.flatnonzero(dips.any(axis=1)) + 1
+        middles = [i for i in lowest if len({*map(_unstable, samples[i - 1 : i + 2])}) == 1]
         steps = {step for i in middles for step in (i - 1, i)}
         for i in sorted(steps, reverse=True):
             if np.linalg.norm(samples[i + 1].z - samples[i].z) > SAME:

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..analysis.conservation import conserved
 from ..analysis.disease_free.roles import roles_of
+from ..analysis.disease_free.zero_flows import without_zero_flows
 from ..analysis.r0.reproduction import numbers, r0_of_sets
 from ..analysis.stability.equilibria import Equilibrium, equilibria
 from ..core.compiling import Compiled
@@ -35,6 +36,8 @@ class Problem:
         self.own_value = self.p[self.index]
         self.unit = high - low if low < 0 else None
         self.ends = self.coordinate(low or self._near_zero()), self.coordinate(high)
+        # As in `equilibria`, but NaN keeps every flow that depends on the free parameter.
+        self.system = system = without_zero_flows(system, np.transpose([self.parameters(np.nan)]))
         self.living = roles_of(system).living
         self.laws = self.laws_among(self.living)
         self.parameter_slopes = system.compile_matrix(

@@ -13,6 +13,7 @@ from ..core.system import Array
 from ..core.typesetting import latex
 from ..display.colours import KINDS
 from ..display.tables import escape, shown, table
+from ..display.ticks import group_thousands
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -137,6 +138,7 @@ class Bifurcation:
                 ax.plot(x, y, marker, color="black", mfc="white", label=tr(label), zorder=3)
         if not by_r0 and 0 < LOG_AXIS * self.span[0] < self.span[1]:
             ax.set_xscale("log")
+        group_thousands(ax)
         ax.set_xlabel("$R_0$" if by_r0 else f"${latex(self.name)}$")
         ax.set_ylabel(tr("{compartment} at equilibrium", compartment=f"${latex(compartment)}$"))
         if legend:
