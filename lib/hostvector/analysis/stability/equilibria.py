@@ -46,8 +46,8 @@ def equilibria(system: System, p: Sequence[float], given: Array) -> list[Equilib
     laws = _laws(system, p, roles.living)
     free = _disease_free(system, p, given, laws)
     # The disease-free equilibrium has taken back those that a tally holds as recovered.
-    taken_back = free is not None and initial[list(roles.recovered_tallies)].any()
-    totals = laws @ (free if taken_back else initial)
+    recovered = initial[list(roles.recovered_tallies)].any()
+    totals = laws @ (free if free is not None and recovered else initial)
 
     # A total such as d*R - g*D records the past, which the disease-free equilibrium has undone.
     states = [free] if free is not None and _is_equilibrium(system, p, free, nan=0) else []
