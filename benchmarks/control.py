@@ -1,4 +1,4 @@
-"""Time the best campaign of the fogging model, and print a Markdown table."""
+"""Time the optimal control of the fogging model, and print a Markdown table."""
 
 import time
 
@@ -10,8 +10,8 @@ from hostvector.papers.dengue_fogging import model, parameters
 
 START = {"S_h": 999, "I_h": 1, "S_v": 9000}
 METHOD = """
-Time is processor time, of one call. The library's is for all its five starts. The peer has one
-start, at full fogging: SciPy's L-BFGS-B with differences for the gradient, over `odeint` at
+Time is processor time, of one call. The library's is for all five initial guesses. The peer has one,
+at full fogging: SciPy's L-BFGS-B with differences for the gradient, over `odeint` at
 `rtol=1e-10`.
 """
 
@@ -44,7 +44,7 @@ def ours(times):
 
 
 def main():
-    print("\n## The best campaign: fogging, 100 days\n")
+    print("\n## Optimal control: fogging, 100 days\n")
     print("| Intervals | Solver | Time | Least cost |\n| --: | :-- | --: | --: |")
     for intervals, name, solve in [
         (100, "`optimal_control`", ours),

@@ -97,3 +97,11 @@ def test_an_optimum_stored_without_values_gets_them_from_its_run():
     stored = Path(__file__).parents[1] / "promises" / "version_2" / "results.pickle"
     best = pickle.loads(stored.read_bytes())["optimum"]
     assert best.values == best.controls
+
+
+def test_controls_that_differ_only_where_they_have_no_effect_are_one_optimum():
+    model = sir().with_flows(Flow("I", "R", "v*I"), Flow("S", "R", "w*S"))
+    bounds, cost = {"u": (0, 1), "v": (0, 2), "w": (0, 1)}, "I + 100*u + 3000*sqrt(v) + w*S"
+    values, initial = {"b": 0.5, "g": 0.1}, {"S": 990, "I": 10}
+    best = model.optimal_control(values, initial, range(0, 61, 10), bounds, cost)
+    assert [other.cost for other in best.others if other.cost < 1.001 * best.cost] == []

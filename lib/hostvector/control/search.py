@@ -28,11 +28,12 @@ NOISE = 1e-3  # of a range, so that no guess is at a maximum or a saddle point
 WIDENING = 3.0  # of a working range that the optimum has reached
 
 # Shares of the objective
-GAIN = 1e-4  # what the gradient may still promise at an optimum
-SAME = 1e-5  # the gap within which two optima may be one, and the error of the steps
+GAIN = 1e-4  # what the gradient may still promise at an optimum, so two that close may be one
+SAME = 1e-5  # the error of the steps
 LEAST_SCALE = 1e-4  # of the dearest guess: the scale of an objective that is near 0
 
 SAME_CONTROLS = 0.2  # of the working range: the mean gap within which two optima may be one
+SAME_CURVES = 0.01  # of a compartment's peak: the same, for the largest gap
 CURVE_ERROR = 1e-3  # of a compartment's peak, between the fixed steps and `simulate`
 
 
@@ -135,9 +136,13 @@ class _Search:
         return max(abs(cost), LEAST_SCALE * self.dearest, 1e-300)
 
     def same(self, one: Optimum, other: Optimum) -> bool:
+        """Controls may differ where they have no effect, as on a compartment that is empty."""
         mine, theirs = (np.array([u.values for u in x.controls.values()]) for x in (one, other))
         near = np.mean(np.abs(mine - theirs) / self.box.width) < SAME_CONTROLS
-        return bool(near) and abs(one.cost - other.cost) <= SAME * self.scale(other.cost)
+        alike = all(
+            np.abs(y - other.run[x]).max() <= SAME_CURVES * y.max() for x, y in one.run.items()
+        )
+        return (near or alike) and abs(one.cost - other.cost) <= GAIN * self.scale(other.cost)
 
     def from_(self, controls: Array) -> tuple[Optimum, bool]:
         """Descend, with shorter steps and a wider range until neither limits the result."""

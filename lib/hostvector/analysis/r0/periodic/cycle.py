@@ -1,7 +1,5 @@
 """The disease-free periodic solution to which a model converges from its initial condition."""
 
-from typing import Any
-
 import numpy as np
 
 from ....core.errors import ModelError, quoted
@@ -91,16 +89,13 @@ class Cycle:
         """These compartments, and all that fill from them or from outside at some time."""
         while True:
             probe = self.equations.probe(filled, len(self.mesh.times))
-            times: Any = self.mesh.times
-            more = filled | self.equations.change(probe, self.mesh.p, times).any(axis=(1, 2))
-            if (more == filled).all():
+            rates = self.equations.change(probe, self.mesh.p, self.mesh.times)  # type: ignore[arg-type]
+            if ((more := filled | rates.any(axis=(1, 2))) == filled).all():
                 return np.flatnonzero(filled).tolist()
             filled = more
 
     def _jacobians(self, states: Array, among: list[int]) -> Array:
-        points = zip(
-            self.mesh.times.tolist(), states.T.tolist(), self.mesh.p.T.tolist(), strict=True
-        )
+        points = zip(*(x.T.tolist() for x in (self.mesh.times, states, self.mesh.p)), strict=True)
         try:
             return np.array([self.system.jacobian_at(*x) for x in points])[:, among][:, :, among]
         except UNDEFINED:

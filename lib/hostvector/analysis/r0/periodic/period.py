@@ -1,6 +1,5 @@
 """One period of a model: the check that it repeats, and a mesh of times on it."""
 
-from functools import lru_cache
 from math import ceil
 
 import numpy as np
@@ -10,7 +9,7 @@ from ....core.errors import ModelError
 from ....core.inputs import Values, by_name, number, parameter_list
 from ....core.parsing import TIME
 from ....core.schedule import Schedule, pieces, schedules_in
-from ....core.system import Array, Compiled, System
+from ....core.system import Array, System
 from ...batches import evaluated
 from ...disease_free.uninfected import uninfected
 
@@ -45,10 +44,13 @@ class Period:
 
     def _match_waves(self) -> None:
         """Take the waves' own period. Over a rounded one, births and deaths would not balance."""
-        state, p = np.ones((len(self.system.states), 1)), np.array(self.pieces[0][2])[:, None]
-        halves = evaluated(_frequencies(self.system), state, p).ravel() * self.length / np.pi
-        factors = [round(x) / x for x in halves[np.isfinite(halves)] if round(x)]
-        factor = next((x for x in factors if abs(x - 1) < MISMATCH), 1.0)
+        known = dict(zip(self.system.constants, map(sp.Float, self.pieces[0][2]), strict=True))
+        waves = sp.ordered(sp.Tuple(*uninfected(self.system).rhs.values()).atoms(sp.sin, sp.cos))
+        speeds = (wave.args[0].diff(TIME).xreplace(known) for wave in waves)
+        half_turns = (float(x) * self.length / np.pi for x in speeds if x.is_comparable and x != 0)
+        factor = next(
+            (round(x) / x for x in half_turns if abs(x - round(x)) < MISMATCH * abs(x)), 1
+        )
         self.length *= factor
         self.pieces = [(factor * begin, factor * end, p) for begin, end, p in self.pieces]
 
@@ -90,13 +92,6 @@ class Period:
                 f"{system.flows[timed[faults.argmax()]].rate!r} does not repeat after that time. "
                 f"A season is written as cos(w*t), with w = 2*np.pi/{self.length:g} in the values."
             )
-
-
-@lru_cache(maxsize=16)
-def _frequencies(system: System) -> Compiled:
-    """The angular frequency of each wave in the equations without infection."""
-    waves = sp.Tuple(*uninfected(system).rhs.values()).atoms(sp.sin, sp.cos)
-    return system.compile([sp.S.Zero, *(x.args[0].diff(TIME) for x in sp.ordered(waves))], "numpy")
 
 
 def _outside_waves(expression: sp.Basic) -> bool:

@@ -42,9 +42,8 @@ def periodic_r0(
         r0 = max(_threshold(system, mesh, F, V, group, last) for group in groups)
         finest = 2 * len(F) > MOST_TIMES or (2 * F.size > MOST_NUMBERS and fineness > 1)
         if abs(r0 - last) <= (100 * TOLERANCE if finest else TOLERANCE) * r0:
-            empty = [
-                system.compartments[i] for i in roles_of(system).at_risk if not states[i].any()
-            ]
+            names, at_risk = system.compartments, roles_of(system).at_risk
+            empty = [names[i] for i in at_risk if not states[i].any()]
             if r0 == 0 and empty and not quiet:
                 warnings.warn(
                     f"R0 is 0 where {quoted(empty)} ends up empty even without infection. An "
@@ -64,15 +63,13 @@ def _matrices(system: System, mesh: Mesh, states: Array) -> tuple[Array, Array]:
     """F and V at each time of the mesh."""
 
     def work(p_and_t: Array, states: Array) -> Array:
-        return np.moveaxis(
-            np.stack(sound_matrices(system, p_and_t[:-1], states, p_and_t[-1])), 1, -1
-        )
+        return np.stack(sound_matrices(system, p_and_t[:-1], states, p_and_t[-1]), axis=-1).T
 
     def name(i: int) -> str:
         return f"At time {mesh.times[i]:.3g} the model"
 
-    F, V = np.moveaxis(in_batches(work, np.vstack([mesh.p, mesh.times]), states, name), -1, 1)
-    return F, V
+    F, V = in_batches(work, np.vstack([mesh.p, mesh.times]), states, name)
+    return F.T, V.T
 
 
 def _refuse_slow_decline(cycle: Cycle) -> None:
