@@ -10,8 +10,8 @@ from hostvector.papers.dengue_fogging import model, parameters
 
 START = {"S_h": 999, "I_h": 1, "S_v": 9000}
 METHOD = """
-Time is processor time, of one call. The library's is for all five initial guesses. The peer has one,
-at full fogging: SciPy's L-BFGS-B with differences for the gradient, over `odeint` at
+Time is processor time, of one call. The library's is for all five initial guesses. The peer has
+one, at full fogging: SciPy's L-BFGS-B with differences for the gradient, over `odeint` at
 `rtol=1e-10`.
 """
 

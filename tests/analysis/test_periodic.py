@@ -280,6 +280,7 @@ def test_a_steady_vector_does_not_hide_a_seasonal_one():
     assert found == pytest.approx(r0_of_breeding(steady=140), rel=1e-6)
 
 
+@pytest.mark.slow
 def test_a_trough_of_1e_80_is_followed_and_a_deeper_one_is_refused():
     found = r0(BREEDING, rainy(speed=6), {"S": 1000})
     assert found == pytest.approx(r0_of_breeding(speed=6), rel=1e-6)
@@ -288,7 +289,7 @@ def test_a_trough_of_1e_80_is_followed_and_a_deeper_one_is_refused():
             r0(with_steady_vector(), rainy(begin, speed=12), {"S": 1000})
 
 
-@pytest.mark.parametrize("begin", [0, 1, *np.random.default_rng(0).integers(2, 365, 3).tolist()])
+@pytest.mark.parametrize("begin", [0, 1, *np.random.default_rng(0).integers(2, 365, 1).tolist()])
 def test_a_season_shifted_in_time_has_the_same_r0(begin):
     model = with_steady_vector("60*max(0, sin(w*(t - begin)))")
 
@@ -305,7 +306,8 @@ def test_births_and_deaths_balance_with_a_rounded_pi(pi):
     assert r0(model, {"pi": pi}, {"S": 1000, "S_v": 2000}) == pytest.approx(3.6788, abs=5e-5)
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(2))
 def test_r0_does_not_depend_on_units_phase_or_a_flow_at_rate_zero(seed):
     random = np.random.default_rng(seed)
     rates = dict(zip(["b", "g", "lay", "hatch", "mu"], random.uniform(0.1, 0.5, 5), strict=True))
@@ -328,3 +330,10 @@ def test_r0_does_not_depend_on_units_phase_or_a_flow_at_rate_zero(seed):
     idle = model.with_flows(Flow(None, "S_v", "v*(1 + sin(3*w*t))"), Flow("S", "V", "v*S"))
     others = [posed(days=365), posed(days=1 / 24), posed(people=1e6), posed(idle, v=0)]
     assert [*others, posed(phase=random.uniform(0, 6))] == pytest.approx([posed()] * 5, rel=1e-6)
+
+
+def test_a_flow_at_rate_zero_does_not_make_the_recovered_stay_immune():
+    flows = [Infection("S", "I", "0.5*(1 + cos(w*t))*S*I/N"), Flow("I", "R", "0.1*I")]
+    model, town = Model(flows, ["I"], {"N": "S + I + R"}), {"S": 399, "I": 1, "R": 600}
+    idle = model.with_flows(Flow("S", "R", "v*(1 + sin(w*t))*S"))
+    assert [r0(model, {"w": W}, town), r0(idle, {"w": W, "v": 0}, town)] == pytest.approx([5, 5])

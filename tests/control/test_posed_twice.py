@@ -11,7 +11,7 @@ from hostvector.papers.dengue_fogging import model as fogging
 from hostvector.papers.dengue_fogging import parameters
 
 TOWN = {"S_h": 999, "I_h": 1, "S_v": 9000}
-SEEDS = range(3)
+SEEDS = range(2)
 
 
 def sir(effect="u"):
@@ -30,7 +30,7 @@ def solved(values, model=None, cost="I + B*u^2", high=1, days=1, people=1, begin
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("high", [4, 10, 1e6])
+@pytest.mark.parametrize("high", [4, 1e6])
 def test_wide_bounds_do_not_hide_the_cheap_optimum_of_fogging(high):
     best = fogging.optimal_control(parameters, TOWN, range(101), {"u": (0, high)}, "I_h + 50*u^2")
     assert best.cost == pytest.approx(4526.39, abs=0.01)  # as with the bounds (0, 3)

@@ -27,7 +27,7 @@ class ConstantScan:
             for end in (low, high)
         )
         if len(low) > 1:
-            self._scan(self.zero, self.high, alone.any(axis=0))
+            self._scan(self.zero, self.high, np.ones(len(low), dtype=bool))
             for one in alone:
                 self._scan(self.cheapest, self.high, one)
 

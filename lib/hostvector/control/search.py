@@ -129,7 +129,7 @@ class _Search:
         alone: Any = np.eye(len(self.names))[..., None] if len(self.names) > 1 else []
         constant = self.box.shares(self.scan.cheapest[:, None])
         noise = np.random.default_rng(0).uniform(0, NOISE, self.shape)
-        shares = [0.0, 1.0, constant, early, ~early, *alone]
+        shares: list[Any] = [0.0, 1.0, constant, early, ~early, *alone]
         return [self.box.controls(np.abs(share - noise)) for share in shares]
 
     def scale(self, cost: float) -> float:

@@ -11,6 +11,7 @@ import numpy as np
 from ..core.errors import ModelError, quoted
 from ..core.inputs import Values, by_name, check_parameter, number, time_array
 from ..core.language import tr, translatable
+from ..core.numerals import numeral
 from ..core.system import System
 from ..core.typesetting import latex
 from ..display.tables import table
@@ -83,6 +84,8 @@ class Strategies:
         """The cost-effectiveness plane. The slopes of its frontier are the ICERs."""
         import matplotlib.pyplot as plt
 
+        from ..display.ticks import group_thousands
+
         ax = ax or plt.subplots()[1]
         frontier = [(0.0, 0.0)] + [(x.averted, x.spending) for x in self if x.status == FRONTIER]
         ax.plot(
@@ -99,16 +102,16 @@ class Strategies:
         ax.set(xlabel=tr("Cases averted"), ylabel=tr("Additional spending"))
         ax.margins(0.05)
         ax.legend(loc="upper left", bbox_to_anchor=(1, 1), handlelength=1.5)
-        return ax
+        return group_thousands(ax)
 
     def _repr_markdown_(self) -> str:
         header = [tr("Strategy"), tr("Cases averted"), tr("Additional spending")]
         numbers = np.array([(x.averted, x.spending, x.acer, x.icer) for x in self])
         cells = np.where(np.isnan(numbers), None, numbers)  # type: ignore[call-overload]
         rows = [(x.name, *row, tr(x.status)) for x, row in zip(self, cells, strict=True)]
-        held = ", ".join(f"`{name}` = {value:g}" for name, value in self.baseline.items())
+        held = ", ".join(f"`{name}` = {numeral(value)}" for name, value in self.baseline.items())
         note = tr(
-            "Doing nothing ({held}) gives {cases} cases.", held=held, cases=f"{self.cases:.7g}"
+            "Doing nothing ({held}) gives {cases} cases.", held=held, cases=numeral(self.cases)
         )
         return f"{table([*header, tr('ACER'), tr('ICER'), tr('Status')], rows, 5).text}\n\n{note}"
 

@@ -10,6 +10,7 @@ from ...disease_free.initial_condition import Start
 from ...disease_free.roles import roles_of
 from ...disease_free.state import DiseaseFree, TotalNeeded
 from ...disease_free.uninfected import Mask, uninfected
+from ...disease_free.zero_flows import without_zero_flows
 from .period import Mesh, Period
 
 RTOL, FINE_ATOL, COARSE_ATOL = 1e-11, 1e-130, 1e-15  # the last two are shares of a peak
@@ -27,14 +28,13 @@ class Cycle:
     """
 
     def __init__(self, period: Period, given: Array) -> None:
-        self.period, self.system = period, period.system
+        values = np.array([p for *_, p in period.pieces]).T
+        self.period, self.system = period, without_zero_flows(period.system, values, in_turn=True)
         self.equations = uninfected(self.system)
         self.fading: list[tuple[list[int], float]] = []
         self.steady = not any(rhs.has(*period.varying) for rhs in self.equations.rhs.values())
         if self.steady:
-            self.start = DiseaseFree(
-                self.system, np.mean([p for *_, p in period.pieces], axis=0).tolist(), given
-            ).state
+            self.start = DiseaseFree(self.system, values.mean(axis=1).tolist(), given).state
             return
         self.atol = np.full(len(given), FINE_ATOL)
         self.mesh, initial = Mesh(period, 1), Start(self.system, given[:, None])
@@ -85,11 +85,11 @@ class Cycle:
             raise self._no_cycle()
         self.atol[filled] = COARSE_ATOL
 
-    def _reached(self, filled: Mask) -> list[int]:
+    def _reached(self, filled: Mask, mesh: Mesh) -> list[int]:
         """These compartments, and all that fill from them or from outside at some time."""
         while True:
-            probe = self.equations.probe(filled, len(self.mesh.times))
-            rates = self.equations.change(probe, self.mesh.p, self.mesh.times)  # type: ignore[arg-type]
+            probe, p, t = self.equations.probe(filled, len(mesh.times)), mesh.p, mesh.times
+            rates = self.equations.change(probe, p, t)  # type: ignore[arg-type]
             if ((more := filled | rates.any(axis=(1, 2))) == filled).all():
                 return np.flatnonzero(filled).tolist()
             filled = more
@@ -107,7 +107,7 @@ class Cycle:
         People take centuries to converge. Newton's method alone would get there at once, but might
         find another cycle than the one to which the initial condition leads.
         """
-        state, self.present = start.copy(), self._reached(start > 0)
+        state, self.present = start.copy(), self._reached(start > 0, self.mesh)
         self.peaks = np.where(start > 0, start, DISTINCT * (start.max() or 1.0))
         self.fading, stride = [], LONGEST_STRIDE if self.equations.linear else FIRST_STRIDE
         for _ in range(ROUNDS):
@@ -159,10 +159,9 @@ class Cycle:
         lost = states < RESOLVED * (self.atol * self.peaks)[:, None]
         for members in roles_of(self.system).populations:
             own = [i for i in members if i in self.present]
-            if own and lost[own].all(axis=0).any():
-                recruited = self._reached(np.zeros(len(lost), dtype=bool))
-                if {*own}.isdisjoint(recruited):
-                    raise self._too_deep(own)
+            vanishes = own and lost[own].all(axis=0).any()
+            if vanishes and {*own}.isdisjoint(self._reached(np.zeros(len(lost), bool), self.mesh)):
+                raise self._too_deep(own)
 
     def _too_deep(self, members: list[int]) -> ModelError:
         return ModelError(

@@ -36,8 +36,7 @@ class Period:
             (begin, end, parameter_list(system, now))
             for begin, end, now in pieces(values, 0.0, self.length)
         ]
-        scheduled = {sp.Symbol(name) for name in schedules_in(values)}
-        self.varying = scheduled | ({TIME} if system.uses_time else set())
+        self.varying = {TIME, *map(sp.Symbol, schedules_in(values))}
         if system.uses_time:
             self._check_rates()
             self._match_waves()
@@ -121,8 +120,7 @@ class Mesh:
         cell is two matrix exponentials (Magnus's method of order 4, without commutators), so
         stiffness does no harm.
         """
-        early, late = A[0::2], A[1::2]
-        mean, tilt = (early + late) / 4, (early - late) * (3**0.5 / 6)
+        mean, tilt = (A[0::2] + A[1::2]) / 4, (A[0::2] - A[1::2]) * (3**0.5 / 6)
         halves = np.stack([mean + tilt, mean - tilt], axis=1) * self.widths[:, None, None, None]
         factors, logs = _exponentials(halves.reshape(A.shape))
         total = logs.sum()

@@ -28,8 +28,7 @@ def periodic_r0(
 ) -> float:
     """`quiet` leaves out the warning of an R0 that is 0, for a search that only passes by."""
     require_infection(system)
-    span = Period(system, values, period)
-    cycle = Cycle(span, given_state(system, initial))
+    cycle = Cycle(span := Period(system, values, period), given_state(system, initial))
     _refuse_slow_decline(cycle)
     fineness, last = 1, np.nan
     while True:
