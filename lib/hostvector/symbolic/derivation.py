@@ -10,7 +10,7 @@ from ..core.inputs import Values, by_name, number
 from ..core.language import tr, translatable
 from ..core.system import System
 from ..core.typesetting import latex
-from ..display.maths import aligned, broken
+from ..display.maths import aligned, equation_lines
 from .algebra import Where, at_values, in_full, needed
 
 Equation = tuple[sp.Basic, sp.Basic]
@@ -68,17 +68,22 @@ def with_definitions(steps: Iterable[Step], where: Where) -> tuple[Step, ...]:
 
 
 def _typeset(equations: Iterable[Equation], relation: str = "=") -> str:
-    lines = [
-        f"& {broken(left)} {relation} 0"
-        if right == 0 and (relation != "=" or left.is_Add or left.is_Mul)
-        else f"{_left_side(left)} &{relation} {broken(right)}"
+    """A polynomial or a condition is written on the right of its 0, where it can be broken."""
+    pairs = [
+        (right, left) if _is_turned(left, right, relation) else (left, right)
         for left, right in equations
     ]
-    return aligned(lines).text
+    lines = equation_lines((_left_side(left), right) for left, right in pairs)
+    sign = "<" if relation == ">" else relation
+    return aligned(line.replace("&=", f"&{sign}", 1) for line in lines).text
 
 
-def _left_side(left: sp.Basic) -> str:
-    return rf"\frac{{d{latex(left.expr)}}}{{dt}}" if left.is_Derivative else latex(left)
+def _is_turned(left: sp.Basic, right: sp.Basic, relation: str) -> bool:
+    return relation == ">" or (right == 0 and left.is_Add)
+
+
+def _left_side(left: sp.Basic) -> sp.Basic | str:
+    return rf"\frac{{d{latex(left.expr)}}}{{dt}}" if left.is_Derivative else left
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

@@ -122,7 +122,7 @@ class Basis:
             reason = "could not be checked against" if all(found) else "does not always give"
             raise ModelError(
                 f"The formula that was found for {what} {reason} the numerical result at random "
-                "parameters, so it is not shown. `r0`, `elasticities` and `equilibria` give numbers."
+                "parameters, so it is not shown. `r0` and `equilibria` give the numbers."
             )
 
     def fields(

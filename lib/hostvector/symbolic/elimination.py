@@ -23,7 +23,7 @@ class Elimination(NamedTuple):
 
 
 def collected(notation: Notation, fraction: sp.Expr, forces: list[sp.Symbol]) -> sp.Expr:
-    """A factored fraction with its sums ordered by the forces, and their long coefficients named."""
+    """A factored fraction with its sums ordered by the forces, and long coefficients named."""
 
     def short(coefficient: sp.Expr) -> sp.Expr:
         factors = powers(notation.shortest(coefficient))
@@ -85,17 +85,22 @@ def _essential(notation: Notation, equation: sp.Expr, forces: list[sp.Symbol]) -
 
 
 def _best(notation: Notation, equations: Formulas, infections: list[sp.Symbol]) -> Elimination:
-    """The choice of the unknown that gives the lowest degree."""
+    """The unknown that gives the lowest degree, and other forces that are positive."""
+
+    def rank(found: Elimination) -> tuple[int, bool]:
+        signs = {notation.sign(x, existing=True) for x in found.others.values()}
+        return len(found.coefficients), None in signs
+
     results = []
     for unknown in (x for x in equations if x in infections):
         with suppress(TooLong):
             if found := _reduced(notation, equations, unknown):
                 results.append(found)
-                if len(found.coefficients) <= 3:
+                if len(found.coefficients) <= 3 and not rank(found)[1]:
                     break
     if not results:
         raise no_closed_form("the forces of infection cannot be eliminated one at a time")
-    best = min(results, key=lambda found: len(found.coefficients))
+    best = min(results, key=rank)
     if (degree := len(best.coefficients) - 1) > HIGHEST_DEGREE:
         raise no_closed_form(f"it leads to a polynomial of degree {degree}")
     if degree == 0:

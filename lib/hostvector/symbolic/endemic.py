@@ -21,7 +21,7 @@ from .elimination import coefficients_in, collected, eliminate
 from .forces import Formulas, Linearised, no_closed_form
 from .reproduction import threshold_if_any
 
-WIDEST_SUM = 10  # in glyphs: the sums of an explicit equilibrium recur, so most get a name
+WIDEST_SUM = 6  # in em: the sums of an explicit equilibrium recur, so most get a name
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -115,10 +115,13 @@ class _Solver:
         state, solved = self.state, self.others | {self.unknown: root}
 
         def closed_form(size: sp.Expr) -> sp.Expr:
-            size = self._with_r0(
-                notation.shortest(_substituted(in_full(size, self.others), solved))
-            )
-            return notation.shortened("m", size, WIDEST_SUM)
+            """Without the forces, unless the sign of the size would then be hidden."""
+            plain = notation.shortest(_substituted(in_full(size, self.others), solved))
+            shown = self._with_r0(plain)
+            hidden = shown == plain and notation.sign(plain, existing=True) is None
+            if hidden and self.crosses and notation.sign(size, existing=True) == 1:
+                return size
+            return notation.shortened("m", shown, WIDEST_SUM)
 
         forces = {self.unknown: closed_form(self.unknown)} | self.others
         if all(x.is_rational_function() for x in self.others.values()):
@@ -150,7 +153,8 @@ class _Solver:
             )
             yield step(text, [(sp.Add(*group), size) for group, size in linear.totals.items()])
         text = translatable(
-            "We name each force of infection, and any other rate per head that depends on the state."
+            "We name each force of infection, and any other rate per head that depends on the "
+            "state."
         )
         yield step(text, [(x, notation.with_own_names(y)) for x, y in linear.forces.items()])
         text = translatable("With these names, the equations for an equilibrium are linear.")
@@ -185,9 +189,10 @@ class _Solver:
             yield step(text, **blanks)
         elif len(names) == 3 and self.signs[-1] == 1:
             text = translatable(
-                "The coefficient {a2} is positive, and {a0} is negative exactly if {r0} is above 1. "
-                "Then there is one positive root {unknown}. If {r0} is below 1, there are two "
-                "positive roots where both of these conditions hold, and none where one is reversed."
+                "The coefficient {a2} is positive, and {a0} is negative exactly if {r0} is above "
+                "1. Then there is one positive root {unknown}. If {r0} is below 1, there are two "
+                "positive roots where both of these conditions hold, and none where one of them "
+                "is reversed."
             )
             a0, a1, a2 = names
             yield step(text, [(-a1, 0), (a1**2 - 4 * a2 * a0, 0)], ">", a0=a0, a2=a2, **blanks)

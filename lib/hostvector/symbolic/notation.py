@@ -11,12 +11,12 @@ import sympy as sp
 from ..core.parsing import parse
 from ..core.system import System, resolve
 from ..core.typesetting import latex
-from ..display.maths import width
+from ..display.line_breaking import width
 from .algebra import TooLong, expanded, factored, in_full, is_difference, needed, powers, term_count
 
 MOST_SIGNED = 250  # terms, in a formula that is multiplied out to find its sign
 SPARE_LETTERS = "ghpquwyz"
-WIDEST_FACTOR = 22  # in glyphs: a longer sum inside a product gets a name
+WIDEST_FACTOR = 14  # in em: a longer sum inside a product gets a name
 
 
 class Notation:
@@ -29,7 +29,7 @@ class Notation:
         self.system, self.states = system, frozenset(system.states)
         self.where = {sp.Symbol(name): parse(text) for name, text in system.where.items()}
         self.positive: set[sp.Symbol] = set()  # the sizes of compartments at an equilibrium
-        self._taken = {latex(name) for name in [*system.names, "t"]}
+        self._taken = {form for name in [*system.names, "t"] for form in (name, latex(name))}
         self._families: dict[str, tuple[str, list[sp.Symbol]]] = {}
         varying = [name for name, x in system.definitions.items() if not self.is_constant(x)]
         self._varying = resolve({name: system.where[name] for name in varying})
@@ -75,8 +75,8 @@ class Notation:
     def fresh(self, name: str) -> sp.Symbol:
         """A symbol that cannot be mistaken for another when typeset."""
         names = chain([name], (f"{name}_{n}" for n in count(1)))
-        name = next(name for name in names if latex(name) not in self._taken)
-        self._taken.add(latex(name))
+        name = next(name for name in names if self._taken.isdisjoint([name, latex(name)]))
+        self._taken |= {name, latex(name)}
         return sp.Symbol(name)
 
     def define(self, name: str, meaning: sp.Expr) -> sp.Symbol:
@@ -86,7 +86,7 @@ class Notation:
 
     def _free_letter(self, letter: str) -> str:
         """This letter, or a spare one if some symbol is already this letter with a number."""
-        used = {match[1] for x in self._taken if (match := re.fullmatch(r"(\w)_\{\d+\}", x))}
+        used = {match[1] for x in self._taken if (match := re.fullmatch(r"(\w)_\{?\d+\}?", x))}
         return next((x for x in letter + SPARE_LETTERS if x not in used), letter)
 
     def name(self, letter: str, meaning: sp.Expr) -> sp.Symbol:

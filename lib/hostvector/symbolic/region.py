@@ -172,9 +172,9 @@ def _candidates(
             beyond = upper.xreplace({total: capacity + excess})
             if notation.sign(capacity) == 1 and notation.sign(beyond) == -1:
                 yield capacity
-    if upper.is_polynomial(total) and len(c := coefficients_in(upper, total)) == 3:
-        if notation.sign(c[0]) == 1 and notation.sign(c[2]) == -1:  # deaths from crowding
-            yield (c[1] + sp.sqrt(c[1] ** 2 - 4 * c[2] * c[0])) / (-2 * c[2])
+    c = coefficients_in(upper, total) if upper.is_polynomial(total) else []
+    if len(c) == 3 and (notation.sign(c[0]), notation.sign(c[2])) == (1, -1):  # crowding
+        yield (c[1] + sp.sqrt(c[1] ** 2 - 4 * c[2] * c[0])) / (-2 * c[2])
 
 
 def _positivity(inflows: dict[sp.Symbol, sp.Expr], doubtful: list[sp.Symbol]) -> Iterator[Step]:

@@ -16,15 +16,15 @@ from ..core.flows import Infection
 from ..core.inputs import Values
 from ..core.language import translatable
 from ..core.system import System
-from ..display.maths import width
+from ..display.line_breaking import width
 from .algebra import TooLong, at_values, factored, in_full, is_difference, powers
 from .derivation import Derivation, Step, step
 from .disease_free import Basis, Sample, basis_of, close
 from .notation import Notation
 
-MATRIX_WIDTH = 62  # in glyphs: what an A4 page holds beside a left-hand side
-COLUMN_GAP = 2
-NAME_WIDTH = 4
+MATRIX_WIDTH = 33  # in em: what an A4 page holds beside a left-hand side
+COLUMN_GAP = 1
+NAME_WIDTH = 2.2
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -136,8 +136,7 @@ def threshold_if_any(basis: Basis) -> Threshold | None:
 def narrowed(notation: Notation, letter: str, matrix: sp.MatrixBase) -> sp.ImmutableMatrix:
     """A matrix whose widest entries have names, so that it fits on a page."""
 
-    def entry_width(entry: sp.Expr) -> float:
-        return width(entry) + 1.5 * entry.could_extract_minus_sign()
+    entry_width = {entry: width(entry) for entry in set(matrix)}.__getitem__
 
     def page_width(limit: float) -> float:
         widths = [[entry_width(x) for x in column] for column in matrix.T.tolist()]

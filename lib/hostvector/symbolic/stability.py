@@ -31,13 +31,13 @@ VERDICTS = {
     ALWAYS: translatable("These conditions hold for all positive parameters."),
     IF_POSITIVE: translatable("These conditions hold wherever the equilibrium is positive."),
     BELOW_THRESHOLD: translatable(
-        "These conditions belong to the infected compartments, whose block is the difference of the "
-        "matrix of new infections and that of transitions. The first is non-negative, and the "
-        "second is a non-singular M-matrix. So the conditions all hold if the basic reproduction "
-        "number is below 1, and one of them fails if it is above 1."
+        "These conditions belong to the infected compartments, whose block is the matrix of new "
+        "infections minus the matrix of transitions. The first is non-negative, and the second "
+        "is a non-singular M-matrix. So the conditions all hold if the basic reproduction number "
+        "is below 1, and one of them fails if it is above 1."
     ),
     None: translatable(
-        "These conditions are not proved for all parameters. They must be evaluated at given values."
+        "These conditions are not proved for all parameters. Evaluate them at given values."
     ),
 }
 
@@ -150,7 +150,7 @@ class _Factoriser:
         return result
 
     def _polynomials(self, block: sp.Matrix) -> Iterator[list[sp.Expr]]:
-        """The monic factors of one block, each as its other coefficients, the lowest power first."""
+        """The monic factors of one block, each as its lower coefficients, lowest power first."""
         x = self.variable
         if block.rows > HIGHEST_DEGREE:
             raise TooLong

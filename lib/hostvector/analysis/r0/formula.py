@@ -63,7 +63,9 @@ class _Matrices:
         self.plain = {y: value for y, value in point.items() if y not in self.roots}
 
         self.F = system.transmission.applyfunc(self._at_point)
-        self.V = (system.transmission - system.jacobian[infected, infected]).applyfunc(self._at_point)
+        self.V = (system.transmission - system.jacobian[infected, infected]).applyfunc(
+            self._at_point
+        )
         if sp.Tuple(self.F, self.V).has(sp.nan, sp.zoo):
             raise ModelError(
                 f"A rate has no derivative at the disease-free equilibrium. {USE_NUMBERS}"
