@@ -14,6 +14,7 @@ from .taylor_coefficients import ORDER, UFUNCS, Recurrence, Rule
 
 DEGREES = np.arange(ORDER + 1.0)[:, None]
 SPARSE_FROM = 40  # compartments, from which the matrix is quicker as a sparse one
+MATMUL_FROM = 12  # times, from which a matrix product for each set is the quicker sum
 MIN_GROUP = 3  # fewer alike rules are worked one by one
 BISECTIONS, OVERSHOOT = 16, 1e-7  # in locating a change of sign; the share of a step beyond it
 _SAMPLES = np.linspace(0, 1, 129)[:, None] ** DEGREES[:-1].T
@@ -81,7 +82,7 @@ class Series:
 
     def evaluate(self, x: Array, t: Array, unit: Array) -> tuple[Array, Array]:
         """The state at x, which is the time t, and the step times the series' defect there."""
-        powers = powers_of(x)
+        powers = _powers(x)
         y = np.einsum("kcs,ks->cs", self.c, powers)
         derivative = np.einsum("kcs,ks->cs", self.c, powers * DEGREES)
         return y, derivative - self.expand(t, y, x * unit, order=1)[1]
@@ -119,7 +120,7 @@ def step_limit(c: Array, scale: Array, rtol: Array | float) -> Array:
 def first_sign_change(c: Array, x: Array, rtol: float) -> tuple[Array, Any]:
     """Shorten x to just past the first change of sign in any series, and say which sets had one."""
     x = np.fmin(x, step_limit(c, np.abs(c[:2]).sum(axis=0), rtol))
-    powers, share = powers_of(x)[:-1], np.ones(len(x))
+    powers, share = _powers(x)[:-1], np.ones(len(x))
     falls = np.einsum("kws,ks->ws", np.minimum(c[1:] * np.where(c[0] >= 0, 1, -1), 0), powers[1:])
     for row in c[:, (falls < -np.abs(c[0])).any(axis=1)].swapaxes(0, 1):
         terms = row * np.where(row[0] >= 0, powers, -powers)
@@ -130,13 +131,20 @@ def first_sign_change(c: Array, x: Array, rtol: float) -> tuple[Array, Any]:
             low, high = _SAMPLES[i - 1, 1], _SAMPLES[i, 1]
             for _ in range(BISECTIONS):
                 middle = (low + high) / 2
-                past = (terms[:, sets] * powers_of(middle)[:-1]).sum(axis=0) < 0
+                past = (terms[:, sets] * _powers(middle)[:-1]).sum(axis=0) < 0
                 low, high = np.where(past, low, middle), np.where(past, middle, high)
             share[sets] = np.minimum(share[sets], high + OVERSHOOT)
     return x * share, share < 1
 
 
-def powers_of(x: Array) -> Array:
+def values_at(c: Array, x: Array) -> Array:
+    """The series summed at x (times, sets), in the shape (compartments, times, sets)."""
+    if len(x) < MATMUL_FROM:
+        return np.einsum("kcs,kts->cts", c, _powers(x))
+    return (c.T.copy() @ _powers(x.T).swapaxes(0, 1)).transpose(1, 2, 0)
+
+
+def _powers(x: Array) -> Array:
     powers = np.empty((ORDER + 1, *x.shape))
     powers[0], powers[1], known = 1.0, x, 1
     while known < ORDER:

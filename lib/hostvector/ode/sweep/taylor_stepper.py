@@ -8,7 +8,7 @@ import numpy as np
 from ...core.system import Array
 from ..solver import FLOOR, REPORTED_AS_ZERO, Accuracy
 from .stiffness import WINDOW, StiffnessDetector
-from .taylor_series import Series, first_sign_change, powers_of, step_limit
+from .taylor_series import Series, first_sign_change, step_limit, values_at
 
 MIN_RTOL, MAX_RTOL = 1e-14, 1e-9  # of the last terms of a series, relative to their compartment
 PHASE_ERROR = 1e-5  # in a model that cycles, the tolerance times the square of the number of steps
@@ -141,7 +141,7 @@ class Batch:
             slots = done + np.arange(count)[:, None]
             x = (self.clock.take(slots, mode="clip") - t) / unit
             passed = np.flatnonzero(slots < upto)
-            values = np.einsum("kcs,kts->cts", c, powers_of(x)).reshape(c.shape[1], -1)
+            values = values_at(c, x).reshape(c.shape[1], -1)
             values[values <= REPORTED_AS_ZERO] = 0.0
             places = (sets * len(self.times) + slots).take(passed)
             for curves, value in zip(self.out, values.take(passed, axis=1), strict=True):
