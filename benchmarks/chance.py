@@ -1,4 +1,4 @@
-"""Time runs with chance against compiled simulators, and print a Markdown table.
+"""Time stochastic simulation against compiled simulators, and print a Markdown table.
 
 `python benchmarks/chance.py 30` shortens the runs to 30 days.
 """
@@ -71,14 +71,14 @@ def with_roadrunner():
         "</math></kineticLaw></reaction>"
         for i, (constant, taken, made) in enumerate(REACTIONS)
     )
-    classes = "".join(
+    compartments = "".join(
         f'<species id="{name}" compartment="c" initialAmount="{n}" hasOnlySubstanceUnits="true"/>'
         for name, n in START.items()
     )
     runner = roadrunner.RoadRunner(
         '<sbml xmlns="http://www.sbml.org/sbml/level2/version4" level="2" version="4"><model>'
         '<listOfCompartments><compartment id="c" size="1"/></listOfCompartments>'
-        f"<listOfSpecies>{classes}</listOfSpecies><listOfReactions>{reactions}</listOfReactions>"
+        f"<listOfSpecies>{compartments}</listOfSpecies><listOfReactions>{reactions}</listOfReactions>"
         "</model></sbml>".replace("_", "")  # which MathML would take for a subscript
     )
     runner.setIntegrator("gillespie")
@@ -121,7 +121,7 @@ def main(days=365):
         seconds[name] = min(time.process_time() - began, seconds.get(name, np.inf))
         died[name] = (infected[:, -1] == 0).mean()
 
-    print(f"\n## Chance: {RUNS:,} runs of `ross` over {days} days\n")
+    print(f"\n## Stochastic simulation: {RUNS} runs of `ross` over {days} days\n")
     print("| Simulator | Time | Time ÷ library's | Died out |\n| --- | ---: | ---: | ---: |")
     for name, taken in seconds.items():
         ratio = taken / seconds["`model.sample`"]

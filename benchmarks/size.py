@@ -13,13 +13,14 @@ from pathlib import Path
 import matplotlib.pyplot as plt
 import numpy as np
 import sympy as sp
-from run import heading, row, seconds, sweep_case
+from run import heading, row, seconds
+from sweep import fogging_case
 
 from hostvector import Flow, Infection, Model, ModelError
 from hostvector.ode import progress
 from hostvector.papers import dengue_fogging as paper
 
-RELEASED = "19d9245"
+RELEASED = "3eadf2b"
 SETS = 200
 LOOPED = {4: 200, 12: 40, 40: 8}  # towns, and how many of the sets the loop solves
 VALUES = {"b": 0.5, "c": 0.5, "g": 0.1, "A": 200, "mu": 0.1}
@@ -27,8 +28,8 @@ METHOD = """
 Time is processor time on one thread. Each town of the ring is SIR-SI, and is bitten by its
 neighbour's mosquitoes at a tenth of the rate; one person in one town starts infected. The loop
 solves 200, 40 and 8 of the sets, evenly spread, and its time is scaled up. The difference is the
-largest between sweep and loop, as a share of the compartment's peak. Building is timed once, and so is
-each call on a model that has just been built. A diagram's time includes rendering it. Against
+largest between sweep and loop, as a share of the compartment's peak. Building is timed once, and
+so is each call on a model that has just been built. A diagram's time includes rendering it. Against
 the earlier commit, times and ratios are the medians of nine turns, each the least of five sweeps.
 """
 # Reads a case, and prints the least time of its sweep by the library in the folder given.
@@ -116,7 +117,7 @@ def against_release():
     with tempfile.TemporaryDirectory() as folder:
         zipfile.ZipFile(io.BytesIO(archive)).extractall(folder)
         for sets in (200, 2_000):
-            case = pickle.dumps(sweep_case(sets)[:3])
+            case = pickle.dumps(fogging_case(sets))
             libraries = [str(root / "lib"), str(Path(folder, "lib"))]
             taken = [  # in turns, so that both meet the same load
                 float(subprocess.check_output([sys.executable, "-c", TIMER, library], input=case))
@@ -124,7 +125,7 @@ def against_release():
             ]
             now, then = np.reshape(taken, (-1, 2)).T
             times = [f"{1e3 * np.median(each):.0f} ms" for each in (now, then)]
-            row(f"{sets:,}", *times, f"{np.median(now / then):.2f}")
+            row(str(sets), *times, f"{np.median(now / then):.2f}")
 
 
 def single_calls():
@@ -156,7 +157,7 @@ def single_calls():
     once("`diagram`, 200 compartments", partial(diagram, ring(40)[0]))
     once("`diagram`, four serotypes, 22 compartments", partial(diagram, four_serotypes()))
     once("The same with its 64 dashed arrows", partial(diagram, four_serotypes(), dashed=True))
-    once("`r0`, fogging, 10,000 sets", partial(paper.model.r0, sweep_case(10_000)[0]))
+    once("`r0`, fogging, 10000 sets", partial(paper.model.r0, fogging_case(10_000)[0]))
 
 
 def main():
