@@ -2,8 +2,7 @@
 
 import threading
 import warnings
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
@@ -18,6 +17,8 @@ from ..core.system import Array, Compiled, System
 
 RTOL = 1e-10
 ATOL_SHARE = 1e-14  # of a compartment's initial value, where an absolute tolerance is needed
+EMPTY_SHARE, FILL_TIME = 1e-12, 1e-3  # of that tolerance, while empty compartments start to fill
+FIRST_STEP = 1e-6
 FLOOR = 1e-280  # a compartment below this is empty; the margin keeps products of it representable
 REPORTED_AS_ZERO = 1e3 * FLOOR
 NEGATIVE_SHARE = 1e-9  # of its peak: a compartment further below zero is no rounding error
@@ -42,13 +43,6 @@ class Accuracy:
 
 FULL_ACCURACY = Accuracy()
 Effort, FULL_EFFORT = Accuracy, FULL_ACCURACY
-
-
-@contextmanager
-def raising() -> Iterator[None]:
-    """Make a failure of `odeint` an exception. All threads share the filters, so they queue."""
-    with _FILTERS, warnings.catch_warnings(action="error", category=ODEintWarning):
-        yield
 
 
 def integrate(rhs: Callable[..., Any], start: Array, times: Any, **options: Any) -> Array | None:
@@ -80,7 +74,7 @@ def solve(
     if differences := _differences(system):
         attempts = [absolute if differences & set(system.infected_indices) else uninfected_only]
     for atol in attempts:
-        if (states := problem.with_odeint(start, atol, 1e-12 * absolute)) is not None:
+        if (states := problem.with_odeint(start, atol, EMPTY_SHARE * absolute)) is not None:
             break
     else:
         states = problem.stepwise(start, absolute)
@@ -139,16 +133,14 @@ class _Problem:
 
         def run(y: Array, times: Array, atol: Array) -> Array | None:
             steps = 3000 + int(self.max_steps * np.diff(times).max() / self.times[-1])
-            options = {"rtol": RTOL, "atol": atol, "hmax": self.max_step, "mxstep": steps}
-            first = min(1e-3 * (times[1] - times[0]), 1e-6)
-            return integrate(
-                rhs, y, times, Dfun=self.jacobian, h0=first, tcrit=times[-1:], **options
-            )
+            first = min(FILL_TIME * (times[1] - times[0]), FIRST_STEP)
+            options = {"hmax": self.max_step, "mxstep": steps, "h0": first, "tcrit": times[-1:]}
+            return integrate(rhs, y, times, Dfun=self.jacobian, rtol=RTOL, atol=atol, **options)
 
         times = self.times
         if not start.all():
             # Relative error means nothing at zero: let the empty compartments fill a little.
-            times = np.r_[min(1e-3 * times[1], 1e-3), times[1:]]
+            times = np.r_[FILL_TIME * min(times[1], 1), times[1:]]
             if (first := run(start, np.r_[0, times[0]], np.where(start, atol, empty_atol))) is None:
                 return None
             start = first[-1]
