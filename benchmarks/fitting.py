@@ -129,30 +129,30 @@ def race(model, noise):
     likelihood = fitting.pose(system_of(model), *arguments)
     likelihood = replace(likelihood, effort=fitting.efforts(likelihood)[0])
     starts = fitting.starting_points(likelihood, 20, np.random.default_rng(0))
-    search, climbs = timed(partial(fitting.search, likelihood, 0))
+    search, optima = timed(partial(fitting.search, likelihood, 0))
     whole, fit = timed(partial(model.fit, *arguments))
 
-    def arrived(heights):
-        return np.count_nonzero(heights > fit.log_likelihood - 0.01)
+    def arrived(reached):
+        return np.count_nonzero(reached > fit.log_likelihood - 0.01)
 
     peer = partial(with_scipy, likelihood.unknowns, starts)
     pairs = [(1e-4, 1e-5), (1e-5, 1e-6), (1e-6, 1e-7), (1e-7, 1e-7), (1e-8, 1e-8)]
     trials = {pair: timed(partial(peer, *pair), 1) for pair in pairs}
-    most = max(arrived(heights) for _, heights in trials.values())
+    most = max(arrived(reached) for _, reached in trials.values())
     good = [pair for pair in pairs if arrived(trials[pair][1]) >= most - 2]
     pair = min(good, key=lambda pair: trials[pair][0])
-    again, heights = timed(partial(peer, *pair), 2)
+    again, reached = timed(partial(peer, *pair), 2)
     theirs = min(again, trials[pair][0])
 
     title = f"Twenty starts, {noise} noise"
     heading(
         title, "Method", "Time", "Log-likelihood", "Starts that reach it", "SciPy's time ÷ this"
     )
-    ours = climbs.ground.height
+    ours = optima.model.log_likelihood
     for name, taken, reached in [
         ("Search", search, ours),
         ("Whole fit", whole, ours),
-        ("L-BFGS-B, `rtol` {:.0e}, step {:.0e}".format(*pair), theirs, heights),
+        ("L-BFGS-B, `rtol` {:.0e}, step {:.0e}".format(*pair), theirs, reached),
     ]:
         row(
             name,
@@ -161,6 +161,31 @@ def race(model, noise):
             arrived(reached),
             f"{theirs / taken:.1f}",
         )
+
+
+def yearly():
+    """Few counts leave long ridges in the likelihood, which a search must not follow for ever."""
+    flows = [hv.Infection("S", "I", "b*(1 + a*cos((t - p)/58.09))*S*I/N")]
+    flows += [hv.Flow("I", "R", "0.2*I"), hv.Flow("R", "S", "w*R")]
+    model, edges = hv.Model(flows, ["I"], {"N": "S + I + R"}), 365 / 12 * np.arange(121)
+    given = {"b": 0.4, "a": 0.1, "p": 100, "w": 0.005}, {"S": 70_000, "I": 100, "R": 29_900}
+    means = 0.1 * model.simulate(*given, edges).incidence("S", "I")
+    counts = np.random.default_rng(1).negative_binomial(30, 30 / (30 + means))
+    series = hv.Cases(counts, edges), hv.Cases(counts.reshape(10, 12).sum(axis=1), edges[::12])
+    two = {"b": (0.1, 2), "a": (0, 1)}
+    columns = (
+        "120 monthly counts",
+        "10 yearly counts",
+        "Yearly ÷ monthly",
+        "Warns: not identifiable",
+    )
+    heading("Ten years of a seasonal SIRS model, one run each", "Free parameters", *columns)
+    for free in (two, two | {"p": (0, 365), "w": (1e-4, 0.1), "I": (1, 1e4)}):
+        (by_month, _), (by_year, fit) = (
+            timed(partial(model.fit, cases, ("S", "I"), *given, free, 0.1), 1) for cases in series
+        )
+        warns = "yes" if any("identifiable" in text for text in fit.warnings) else "no"
+        row(len(free), f"{by_month:.1f} s", f"{by_year:.1f} s", f"{by_year / by_month:.1f}", warns)
 
 
 def coverage(model):
@@ -183,6 +208,7 @@ def main():
     model = dengue()
     for noise in NOISES:
         race(model, noise)
+    yearly()
     coverage(model)
     print("\n## Method\n" + METHOD)
 

@@ -56,19 +56,21 @@ def test_the_likelihood_is_that_of_scipys_distributions(k):
 
 
 @pytest.mark.parametrize(
-    ("noise", "estimates", "height", "ends"),
+    ("noise", "estimates", "best", "ends"),
     [
         ("poisson", [0.75165, 18.41, 0.01233, 2.167], -430.591, (2.154, 2.181)),
         ("negative binomial", [0.76152, 11.94, 0.01255, 16.52, 2.182], -161.147, (2.127, 2.242)),
     ],
 )
-def test_tainan_agrees_with_an_independent_fit(noise, estimates, height, ends):
+def test_tainan_agrees_with_an_independent_fit(noise, estimates, best, ends):
     fit = tainan(noise)
     assert list(fit.estimates.values()) == pytest.approx(estimates, rel=1e-3)
-    assert fit.log_likelihood == pytest.approx(height, abs=0.002)
-    assert fit.aic == pytest.approx(2 * (len(estimates) - 1 - height), abs=0.004)
+    assert fit.log_likelihood == pytest.approx(best, abs=0.002)
+    assert fit.aic == pytest.approx(2 * (len(estimates) - 1 - best), abs=0.004)
     assert fit.interval("R0") == pytest.approx(ends, abs=0.001)
-    assert ["Poisson" in text for text in fit.warnings] == [True] * (noise == "poisson")
+    assert (
+        any("Poisson" in text for text in fit.warnings) if noise == "poisson" else not fit.warnings
+    )
 
 
 def test_tainan_with_a_fall_in_transmission_agrees_with_an_independent_fit():
@@ -95,9 +97,9 @@ def test_a_steady_rate_is_the_mean_and_its_profile_is_poissons():
     assert fit.values["a"] == pytest.approx(2, rel=1e-3)
     assert fit.expected == pytest.approx([2, 8, 1, 5, 2], rel=1e-3)
     assert fit.interval("a") == pytest.approx(ends, rel=1e-3)
-    values, heights = fit.profile("a")
+    values, reached = fit.profile("a")
     assert (np.diff(values) > 0).all() and values[0] < ends[0] < ends[1] < values[-1]
-    assert fit.log_likelihood - heights == pytest.approx(drop(values), abs=1e-4)
+    assert fit.log_likelihood - reached == pytest.approx(drop(values), abs=1e-4)
     with pytest.raises(ModelError, match="no Infection"):
         fit.interval("R0")
 
@@ -244,6 +246,22 @@ def test_the_figure_has_the_counts_the_curve_and_a_band_of_95_percent():
     rng = np.random.default_rng(0)
     draws = rng.poisson(rng.gamma(fit.dispersion, fit.expected[17] / fit.dispersion, 100_000))
     assert fit.band[:, 17] == pytest.approx(np.percentile(draws, [2.5, 97.5]), rel=0.01)
+
+
+def test_the_errors_leave_out_gaps_and_the_percentage_error_zeros_too():
+    cases = Cases([2, np.nan, 0, 8], range(5))
+    fit = ARRIVALS.fit(cases, (None, "X"), {"a": 4}, {}, {}, noise="poisson")
+    assert (fit.rmse, fit.mape) == pytest.approx((12**0.5, 75))
+    for shown in (repr(fit), fit._repr_markdown_()):
+        assert "RMSE 3.46, MAPE 75.0%" in shown and "counts of 0 (1 of them)" in shown
+
+
+def test_a_fit_that_an_earlier_release_stored_has_its_errors():
+    stored = Path(__file__).parents[1] / "promises" / "version_2" / "results.pickle"
+    fit = pickle.loads(stored.read_bytes())["fit"]
+    errors = fit.cases.counts - fit.expected
+    assert fit.rmse == pytest.approx(np.linalg.norm(errors) / len(errors) ** 0.5)
+    assert f"MAPE {fit.mape:.1f}%" in repr(fit) and not fit.endemic
 
 
 def test_a_fit_shows_as_a_table_with_its_warnings():

@@ -68,7 +68,7 @@ def test_three_values_of_which_only_the_product_counts():
     assert "cannot tell 'a', 'b' and 'reporting' apart" in fit.warnings[0]
 
 
-def test_two_summits_of_one_height_are_both_in_the_interval():
+def test_two_equally_good_local_optima_are_both_in_the_interval():
     fit = arrivals("1 + a^2", {"a": (-20, 20)})
     low, high = np.sqrt(np.array(arrivals("a", {"a": (1, 99)}).interval("a")) - 1)
     assert low < abs(fit.values["a"]) < high
@@ -77,7 +77,7 @@ def test_two_summits_of_one_height_are_both_in_the_interval():
     assert "starts disagree: quite different values" in warning
 
 
-def test_a_summit_that_few_starts_reach():
+def test_an_optimum_that_few_starts_reach():
     edges = np.arange(21)
     waves = Cases(np.round(np.diff(100 * edges + 50 * np.sin(1.3 * edges) / 1.3)), edges)
     fit = arrivals("100 + 50*cos(w*t)", {"w": (0.1, 3)}, waves)
@@ -109,3 +109,38 @@ def test_a_curve_that_does_not_follow_the_counts():
 def test_a_running_total():
     total = Cases(np.cumsum(STEADY.counts), STEADY.edges)
     assert "cumulative" in arrivals("a*t", {"a": (1, 99)}, total).warnings[0]
+
+
+def test_a_curve_that_misses_the_peak_has_too_few_runs_in_its_residuals():
+    model = Model([Infection("S", "I", "b*S*I/1000"), Flow("I", "R", "0.2*I")], ["I"])
+
+    def warnings(highest):
+        free = {"b": (0.05, highest), "I": (0.01, 100)}
+        return model.fit(OUTBREAK, ("S", "I"), {}, {"S": 1000}, free, (0.1, 10)).warnings
+
+    assert any("does not follow the counts" in text and "runs" in text for text in warnings(0.27))
+    assert warnings(2) == []
+
+
+@pytest.mark.parametrize("mean", [0.05, 1, 300])
+def test_independent_noise_seldom_has_too_few_runs(mean):
+    series = np.random.default_rng(0).poisson(mean, (20, 200))
+    fits = [arrivals("a", {}, Cases(counts, range(201)), {"a": mean}) for counts in series]
+    assert sum("runs" in text for fit in fits for text in fit.warnings) <= 2
+
+
+@pytest.mark.slow
+def test_ten_yearly_counts_take_few_rounds_and_are_said_not_to_identify_a_season(monkeypatch):
+    flows = [Infection("S", "I", "b*(1 + a*cos(t/58.09))*S*I/1e5"), Flow("I", "R", "0.05*I")]
+    model, years = Model([*flows, Flow("R", "S", "w*R")], ["I"]), 365 * np.arange(11)
+    initial = {"S": 70_000, "I": 100, "R": 29_900}
+    run = model.simulate({"b": 0.08, "a": 0.1, "w": 0.005}, initial, years)
+    counts = np.random.default_rng(0).negative_binomial(
+        200, 1 / (1 + run.incidence("S", "I") / 2000)
+    )
+    rounds = []
+    monkeypatch.setattr(fitting.Progress, "add", lambda self, *_: rounds.append(self))
+    free = {"b": (0.03, 0.3), "a": (0, 1), "w": (1e-3, 0.03), "I": (1, 1e4)}
+    fit = model.fit(Cases(counts, years), ("S", "I"), {}, initial, free, 0.1)
+    assert 10 < max(map(rounds.count, rounds)) < 120
+    assert any("identifiable" in text for text in fit.warnings)

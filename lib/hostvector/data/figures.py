@@ -6,18 +6,24 @@ from matplotlib.axes import Axes
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.ticker import MaxNLocator
 
+from ..core.language import tr, translatable
 from ..core.system import Array
 from ..display.colours import KINDS
 from .dates import Counts, on_calendar
 
-PERIODS = {"day": (1, 1), "week": (7, 7), "month": (28, 31), "year": (365, 366)}
+PERIODS = {  # the least and the most days
+    translatable("Cases per day"): (1, 1),
+    translatable("Cases per week"): (7, 7),
+    translatable("Cases per month"): (28, 31),
+    translatable("Cases per year"): (365, 366),
+}
 
 
 def draw_cases(cases: Counts, ax: Axes | None) -> Axes:
     ax = ax or plt.figure().add_subplot()
     edges = on_calendar(cases, cases.edges)
-    ax.stairs(cases.counts, edges, fill=True, color=KINDS["i"].colour, label="reported")
-    return _dressed(cases, ax)
+    ax.stairs(cases.counts, edges, fill=True, color=KINDS["i"].colour, label=tr("reported"))
+    return _labelled(cases, ax)
 
 
 def draw_fit(cases: Counts, expected: Array, band: Array, ax: Axes | None) -> Axes:
@@ -27,23 +33,23 @@ def draw_fit(cases: Counts, expected: Array, band: Array, ax: Axes | None) -> Ax
         on_calendar(cases, (cases.edges[:-1] + cases.edges[1:]) / 2),
         KINDS["i"].colour,
     )
-    ax.plot(middles, cases.counts, "ko", ms=3.5 if len(middles) < 100 else 2, label="reported")
-    ax.plot(middles, expected, color=colour, label="expected", zorder=1.5)
-    ax.fill_between(middles, *band, color=colour, alpha=0.2, lw=0, label="95% of counts")
-    _dressed(cases, ax)
+    ax.plot(middles, cases.counts, "ko", ms=3.5 if len(middles) < 100 else 2, label=tr("reported"))
+    ax.plot(middles, expected, color=colour, label=tr("expected"), zorder=1.5)
+    ax.fill_between(middles, *band, color=colour, alpha=0.2, lw=0, label=tr("95% of counts"))
+    _labelled(cases, ax)
     if own:
         ax.figure.legend(loc="outside lower center", ncols=4)
     return ax
 
 
-def _dressed(cases: Counts, ax: Axes) -> Axes:
+def _labelled(cases: Counts, ax: Axes) -> Axes:
     """Label the axes, and hatch the gaps so that they cannot be taken for zeros."""
     if (gaps := np.isnan(cases.counts)).any():
         hatching = {"hatch": "///", "facecolor": "none", "edgecolor": "0.75", "linewidth": 0}
-        where = {"transform": ax.get_xaxis_transform(), "label": "not reported"}
+        where = {"transform": ax.get_xaxis_transform(), "label": tr("not reported")}
         edges = on_calendar(cases, cases.edges).repeat(2)[1:-1]
         ax.fill_between(edges, 0, 1, gaps.repeat(2), **hatching, **where)  # type: ignore[arg-type]
-    ax.set(xlabel="Date" if cases.start else "Time", ylabel=f"Cases per {_period(cases)}")
+    ax.set(xlabel=tr("Date") if cases.start else tr("Time"), ylabel=_count_label(cases))
     if ax.get_yscale() == "linear":
         ax.yaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
     if cases.start:
@@ -53,10 +59,10 @@ def _dressed(cases: Counts, ax: Axes) -> Axes:
     return ax
 
 
-def _period(cases: Counts) -> str:
+def _count_label(cases: Counts) -> str:
     lengths = np.diff(cases.edges)
     lengths = lengths[1:-1] if len(lengths) > 2 else lengths  # either end may be a part
-    for name, (least, most) in PERIODS.items():
+    for label, (least, most) in PERIODS.items():
         if cases.start and least <= lengths.min() and lengths.max() <= most:
-            return name
-    return "interval"
+            return tr(label)
+    return tr("Cases per interval")

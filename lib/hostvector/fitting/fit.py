@@ -13,18 +13,21 @@ from ..core.system import Array, System
 from ..data.cases import Cases
 from ..ode.progress import Progress
 from ..ode.solver import FULL_EFFORT, Effort
-from . import diagnostics as diagnosis
+from . import diagnostics
 from .likelihood import Likelihood
 from .problem import pose
-from .profiles import DROP, Derived, Side, better_point, profiles
+from .profiles import DROP, Derived, Pair, better_point, profiles
 from .result import Estimate, Fit, Profile
-from .search import Climbs, climb, scattered
+from .scales import rescaled
+from .search import LocalOptima, latin_hypercube, maximise
 
 __all__ = ["Fit", "fit"]
 
 STARTS = (20, 40)  # the second lot is tried if few of the first agree
 TOLERANCE = 1e-7  # in log-likelihood
 MAX_RESTARTS = 20
+PATIENCE = 18  # rounds for which a start follows a ridge, if the counts are few
+PROBES = 6  # points at which the scales of the ranges are tried
 
 
 def fit(
@@ -41,18 +44,26 @@ def fit(
     executor: Executor | None,
     endemic: bool = False,
 ) -> Fit:
-    if endemic:
-        raise NotImplementedError
-    likelihood = pose(system, cases, flow, values, initial, free, reporting, noise, start, executor)
+    options = reporting, noise, start, executor, endemic
+    likelihood = pose(system, cases, flow, values, initial, free, *options)
     if not isinstance(seed, int | np.integer) or seed < 0:
         raise ModelError(f"`seed` must be a whole number, 0 or more; got {seed!r:.80}.")
     with Progress("Fitting") as progress:
         for effort in efforts(likelihood):
             likelihood = replace(likelihood, effort=effort, progress=progress)
-            climbs = search(likelihood, seed)
-            if likelihood.is_accurate(climbs.points[climbs.ground.height.argmax()]):
+            likelihood, optima = _search_on_suitable_scales(likelihood, seed)
+            if likelihood.is_accurate(optima.best):
                 break
-        return _profiled(likelihood, climbs)
+        return _profiled(likelihood, optima)
+
+
+def _search_on_suitable_scales(likelihood: Likelihood, seed: int) -> tuple[Likelihood, LocalOptima]:
+    probes = latin_hypercube(PROBES, len(likelihood.unknowns), np.random.default_rng(seed))
+    likelihood = rescaled(likelihood, probes)
+    optima = search(likelihood, seed)
+    while (finer := rescaled(likelihood, optima.best[None])) is not likelihood:
+        likelihood, optima = finer, search(finer, seed)
+    return likelihood, optima
 
 
 def efforts(likelihood: Likelihood) -> list[Effort]:
@@ -62,7 +73,7 @@ def efforts(likelihood: Likelihood) -> list[Effort]:
 
 
 def starting_points(likelihood: Likelihood, count: int, rng: np.random.Generator) -> Array:
-    points = scattered(count, len(likelihood.unknowns), rng)
+    points = latin_hypercube(count, len(likelihood.unknowns), rng)
     for i, unknown in enumerate(likelihood.unknowns):
         if unknown.role == "spread":
             points[:, i] = unknown.place(1.0)  # wide noise forgives a bad start
@@ -74,58 +85,70 @@ def starting_points(likelihood: Likelihood, count: int, rng: np.random.Generator
     return points
 
 
-def search(likelihood: Likelihood, seed: int) -> Climbs:
+def search(likelihood: Likelihood, seed: int) -> LocalOptima:
     rng = np.random.default_rng(seed)
-    climbs = _climbed(likelihood, starting_points(likelihood, STARTS[0], rng))
-    heights = climbs.ground.height
-    if np.mean(heights > heights.max() - diagnosis.SAME_HEIGHT) < diagnosis.FEW_AGREE:
-        climbs = climbs.joined(_climbed(likelihood, starting_points(likelihood, STARTS[1], rng)))
-    if climbs.ground.height.max() == -np.inf:
+    optima = _maximised(likelihood, starting_points(likelihood, STARTS[0], rng))
+    reached = optima.model.log_likelihood
+    if not diagnostics.enough_agree(likelihood, reached, reached.max()):
+        optima = optima.joined(_maximised(likelihood, starting_points(likelihood, STARTS[1], rng)))
+    if optima.model.log_likelihood.max() == -np.inf:
         try:
-            likelihood.expected(climbs.points[0])
+            likelihood.expected(optima.points[0])
             cause = "Narrow the ranges."
         except ModelError as error:
             cause = f"At the first: {error}"
         raise ModelError(f"The model cannot be solved at any of the starts of the fit. {cause}")
-    return climbs
+    return optima
 
 
-def _climbed(likelihood: Likelihood, starts: Array) -> Climbs:
-    return climb(lambda points, _: likelihood.ground(points), starts, TOLERANCE, margin=2 * DROP)
+def _maximised(likelihood: Likelihood, starts: Array) -> LocalOptima:
+    patience = PATIENCE if likelihood.has_few_counts else np.inf
+    return maximise(
+        lambda x, _: likelihood.model_at(x), starts, TOLERANCE, margin=2 * DROP, patience=patience
+    )
 
 
-def _profiled(likelihood: Likelihood, climbs: Climbs) -> Fit:
-    from_starts, sought = climbs.ground.height, likelihood.unknowns
+def _profiled(likelihood: Likelihood, found: LocalOptima) -> Fit:
+    from_starts, sought = found.model.log_likelihood, likelihood.unknowns
     for _ in range(MAX_RESTARTS):
-        summits = climbs.summits(DROP)
-        log_r0, no_r0 = _log_r0(likelihood, summits.points[0])
-        sides = profiles(likelihood.ground, summits, log_r0)
-        if (better := better_point(sides)) is None:
+        optima = found.distinct(DROP)
+        log_r0, no_r0 = _log_r0(likelihood, optima.best)
+        pairs = profiles(likelihood, optima, log_r0)
+        if (better := better_point(pairs)) is None:
             break
-        climbs = climbs.joined(_climbed(likelihood, better[None]))
+        found = found.joined(_maximised(likelihood, better[None]))
     else:
         raise ModelError(
-            f"The fit does not settle: {MAX_RESTARTS} times over, a profile found a better one. "
+            f"The fit does not converge: {MAX_RESTARTS} times over, a profile found a better one. "
             "Free fewer values, or narrow their ranges."
         )
+    estimates = {u.name: _estimate(pair, u.shown) for u, pair in zip(sought, pairs, strict=False)}
+    if log_r0:
+        estimates["R0"] = _estimate(pairs[-1], np.expm1)
+    warnings = [
+        *diagnostics.about_counts(likelihood, optima.best),
+        *diagnostics.about_endemicity(likelihood, optima.best),
+        *diagnostics.about_values(sought, optima.model.curvature[0], pairs[: len(sought)]),
+        *diagnostics.about_starts(likelihood, from_starts, optima.model.log_likelihood[0], pairs),
+    ]
+    return _result(likelihood, optima.best, estimates, no_r0, warnings)
 
-    best = summits.points[0]
+
+def _result(
+    likelihood: Likelihood,
+    best: Array,
+    estimates: dict[str, Estimate],
+    no_r0: str,
+    warnings: list[str],
+) -> Fit:
     expected, spread = likelihood.expected(best), float(likelihood.spread(best))
     if not expected.any():
         raise ModelError(
             "Nobody moves from {!r} to {!r} at any value that the fit tried. Give the model some "
             "infection to start from, in `initial` or in `free`.".format(*likelihood.flow)
         )
-    estimates = {u.name: _estimate(pair, u.shown) for u, pair in zip(sought, sides, strict=False)}
-    if log_r0:
-        estimates["R0"] = _estimate(sides[-1], np.expm1)
-    warnings = [
-        *diagnosis.about_counts(likelihood, expected, spread),
-        *diagnosis.about_values(sought, summits.ground.curvature[0], sides[: len(sought)]),
-        *diagnosis.about_starts(from_starts, summits.ground.height[0], sides),
-    ]
-    values, initial = likelihood.inputs(best)
-    height = float(likelihood.of(expected, spread))
+    values, initial = likelihood.run_from(best)
+    log_likelihood = float(likelihood.of(expected, spread))
     return Fit(
         cases=likelihood.cases,
         values=values,
@@ -135,11 +158,12 @@ def _profiled(likelihood: Likelihood, climbs: Climbs) -> Fit:
         noise="negative binomial" if likelihood.given("spread", best) else "poisson",
         dispersion=1 / spread if spread else np.inf,
         expected=expected,
-        log_likelihood=height,
-        aic=2 * len(sought) - 2 * height,
+        log_likelihood=log_likelihood,
+        aic=2 * len(likelihood.unknowns) - 2 * log_likelihood,
         warnings=warnings,
         _estimates=estimates,
         _no_r0=no_r0,
+        endemic=bool(likelihood.endemic),
     )
 
 
@@ -163,11 +187,12 @@ def _log_r0(likelihood: Likelihood, best: Array) -> tuple[Derived | None, str]:
     return log_r0, ""
 
 
-def _estimate(sides: tuple[Side, Side], shown: Callable[[Any], Any]) -> Estimate:
-    marks = [sides[0].summit, *(m for side in sides for m in side.marks if m.height > -np.inf)]
-    values, heights = shown(np.array([m.at for m in marks])), np.array([m.height for m in marks])
-    ends = [(float(shown(side.end().at)), side.is_open) for side in sides]
+def _estimate(pair: Pair, shown: Callable[[Any], Any]) -> Estimate:
+    samples = [pair[0].optimum, *pair[0].samples, *pair[1].samples]
+    at, reached = np.array([s[:2] for s in samples if s.log_likelihood > -np.inf]).T
+    values = shown(at)
+    ends = [(float(shown(branch.end().at)), branch.is_open) for branch in pair]
     (low, low_open), (high, high_open) = sorted(ends)
     order = values.argsort()
-    profile = Profile(values[order], heights[order])
+    profile = Profile(values[order], reached[order])
     return Estimate(float(values[0]), (low, high), (low_open, high_open and high < np.inf), profile)

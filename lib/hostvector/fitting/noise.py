@@ -6,9 +6,12 @@ The variance is m + spread·m². So `spread` is 1/k, and at 0 the noise is Poiss
 from typing import Any
 
 import numpy as np
-from scipy.special import gammaln, xlogy
+from scipy.special import betainc, gammaln, pdtr, xlogy
 
 from ..core.system import Array
+
+POISSON_BELOW = 1e-12  # a spread so small is none
+STIRLING_FROM = 30  # the k from which three terms of Stirling's series are exact to rounding
 
 
 def log_likelihood(counts: Array, expected: Array, spread: Any) -> Array:
@@ -16,7 +19,7 @@ def log_likelihood(counts: Array, expected: Array, spread: Any) -> Array:
     k = 1 / np.maximum(np.asarray(spread)[..., None], 1e-100)
     # log(Γ(y + k) / Γ(k) / k^y). For a large k the gammas cancel, and Stirling's series does not.
     rising = np.where(
-        k < 30,
+        k < STIRLING_FROM,
         gammaln(counts + k) - gammaln(k) - counts * np.log(k),
         (counts + k - 0.5) * np.log1p(counts / k) - counts + _stirling(counts + k) - _stirling(k),
     )
@@ -40,11 +43,22 @@ def slopes(counts: Array, expected: Array, spread: Array) -> tuple[Array, Array]
     return slope, np.divide(slope, gap, out=expected / damping, where=far)
 
 
+def above_median(counts: Array, expected: Array, spread: float) -> Any:
+    """The signs of the randomised quantile residuals: fair coins, however small the counts."""
+    both = np.array([counts - 1, counts])
+    if spread < POISSON_BELOW:
+        below, up_to = pdtr(both, expected)
+    else:
+        below, up_to = betainc(1 / spread, both + 1, 1 / (1 + spread * expected))
+    below = np.where(counts > 0, below, 0.0)
+    return below + np.random.default_rng(0).random(len(counts)) * (up_to - below) > 0.5
+
+
 def band(expected: Array, spread: float) -> Array:
     """The least and the greatest count of the central 95%, as two rows."""
     from scipy.stats import nbinom, poisson  # slow to load
 
     tails = np.array([[0.025], [0.975]])
-    if spread < 1e-12:
+    if spread < POISSON_BELOW:
         return poisson.ppf(tails, expected)
     return nbinom.ppf(tails, 1 / spread, 1 / (1 + spread * expected))

@@ -1,6 +1,7 @@
 """Check what a fit is asked, and pose it as a likelihood."""
 
 from concurrent.futures import Executor
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from ..core.system import System
 from ..data.cases import Cases
 from ..ode.run import simulate
 from ..ode.workers import check_executor
+from .endemic import EndemicStart
 from .likelihood import Likelihood
 from .unknowns import unknowns
 
@@ -29,6 +31,7 @@ def pose(
     noise: str,
     start: Any = None,
     executor: Executor | None = None,
+    endemic: bool = False,
 ) -> Likelihood:
     """The likelihood that the arguments of `fit` describe, once they are checked."""
     _check_cases(cases)
@@ -61,7 +64,25 @@ def pose(
         system, cases, (flow[0], flow[1]), values, initial, share, start, sought, executor
     )
     simulate(system, *likelihood.inputs(np.full(len(sought), 0.5)), [start])  # checks the rest
-    return likelihood
+    if not isinstance(endemic, bool | np.bool_):
+        raise ModelError(f"`endemic` is True or False; got {endemic!r:.80}.")
+    return replace(likelihood, endemic=_endemic_start(likelihood)) if endemic else likelihood
+
+
+def _endemic_start(likelihood: Likelihood) -> EndemicStart:
+    system = likelihood.system
+    if not system.infected:
+        raise ModelError("The model has no infected compartment, so no endemic equilibrium.")
+    points = np.random.default_rng(0).random((2, len(likelihood.unknowns)))
+    examples = [likelihood.inputs(point) for point in points]
+    start = EndemicStart(system, system.rate_between(*likelihood.flow), likelihood.start, examples)
+    for name in likelihood.given("compartment", points):
+        if name in system.infected or not start.laws[:, system.compartments.index(name)].any():
+            raise ModelError(
+                f"With `endemic`, the equilibrium sets the initial value of {name!r}. Take it out "
+                "of `free`."
+            )
+    return start
 
 
 def _check_cases(cases: Cases) -> None:
@@ -73,6 +94,6 @@ def _check_cases(cases: Cases) -> None:
         raise ModelError("No case was reported, so there is nothing to fit.")
     if len(cases) > MAX_INTERVALS:
         raise ModelError(
-            f"{len(cases):,} intervals are past the limit of {MAX_INTERVALS:,} for a fit. Cut "
+            f"{len(cases)} intervals are past the limit of {MAX_INTERVALS} for a fit. Cut "
             "them with `between`, or sum them with `weekly`."
         )

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from ..core.errors import ModelError, suggestion
+from ..core.language import tr
 from ..core.system import Array
 from ..core.typesetting import latex
 from ..data.cases import Cases
@@ -38,7 +39,8 @@ class Fit:
     """`values` and `initial` are complete, so the model can be run from them at time `start`.
 
     Counts vary about `expected` with the variance m + m²/`dispersion`, which is infinite for
-    Poisson noise. `log_likelihood` has all its constants.
+    Poisson noise. `log_likelihood` has all its constants. If the fit is `endemic`, `initial` is the
+    endemic equilibrium.
     """
 
     cases: Cases
@@ -54,6 +56,7 @@ class Fit:
     warnings: list[str]
     _estimates: dict[str, Estimate]
     _no_r0: str
+    endemic: bool = False
 
     @property
     def estimates(self) -> dict[str, float]:
@@ -65,8 +68,19 @@ class Fit:
         """Two rows, between which 95% of counts should fall if the fitted values are right."""
         return noise.band(self.expected, 1 / self.dispersion)
 
+    @property
+    def rmse(self) -> float:
+        """The root mean squared error of the expected counts, in cases."""
+        return float(np.sqrt(np.nanmean((self.cases.counts - self.expected) ** 2)))
+
+    @property
+    def mape(self) -> float:
+        """The mean absolute percentage error, in percent. It leaves out the counts of 0."""
+        positive = self.cases.counts > 0
+        return float(100 * np.abs(self.expected[positive] / self.cases.counts[positive] - 1).mean())
+
     def interval(self, name: str) -> tuple[float, float]:
-        """The 95% interval of what was free, or of "reporting", "dispersion" or "R0"."""
+        """The 95% confidence interval of what was free, or of "reporting", "dispersion" or "R0"."""
         return self._estimate(name).interval
 
     def profile(self, name: str) -> Profile:
@@ -94,28 +108,41 @@ class Fit:
             share = (high - low) / abs(value) if high > low and 0 < abs(value) < np.inf else 1
             digits = int(np.clip(np.ceil(2 - np.log10(share)), 4, 10))
             best, *ends = ("∞" if x == np.inf else write(x, digits) for x in (value, low, high))
-            ends = [end + " (open)" * is_open for end, is_open in zip(ends, open_ends, strict=True)]
-            rows.append([name, best, " to ".join(ends)])
+            ends = [
+                tr("{end} (open)", end=end) if is_open else end
+                for end, is_open in zip(ends, open_ends, strict=True)
+            ]
+            rows.append([name, best, tr("{low} to {high}", low=ends[0], high=ends[1])])
         return rows
 
-    def _summary(self) -> str:
+    def _summary(self) -> list[str]:
         counts = np.count_nonzero(~np.isnan(self.cases.counts))
-        return (
-            f"{self.noise.capitalize()} noise, {counts:,} counts. "
-            f"Log-likelihood {self.log_likelihood:.2f}, AIC {self.aic:.2f}."
-        )
+        if self.noise == "poisson":
+            first = tr("Poisson noise, {counts} counts.", counts=counts)
+        else:
+            first = tr("Negative binomial noise, {counts} counts.", counts=counts)
+        scores = {"value": f"{self.log_likelihood:.2f}", "aic": f"{self.aic:.2f}"}
+        errors = tr("RMSE {rmse}, MAPE {mape}%.", rmse=f"{self.rmse:.2f}", mape=f"{self.mape:.1f}")
+        lines = [" ".join([first, tr("Log-likelihood {value}, AIC {aic}.", **scores)]), errors]
+        if zeros := np.count_nonzero(self.cases.counts == 0):
+            lines.append(tr("The MAPE leaves out the counts of 0 ({zeros} of them).", zeros=zeros))
+        if self.endemic:
+            lines.append(tr("The model starts at its endemic equilibrium."))
+        return lines
 
     def __repr__(self) -> str:
-        rows = [["", "Estimate", "95% interval"], *self._rows("{:.{}g}".format)]
+        rows = [["", tr("Estimate"), tr("95% confidence interval")], *self._rows("{:.{}g}".format)]
         width = max(len(row[0]) for row in rows)
         lines = [f"{name:{width}}  {value:12} {ends}" for name, value, ends in rows]
-        return "\n".join([*lines, self._summary(), *(f"Warning: {w}" for w in self.warnings)])
+        warnings = [tr("Warning: {text}", text=text) for text in self.warnings]
+        return "\n".join([*lines, *self._summary(), *warnings])
 
     def _repr_markdown_(self) -> str:
-        labels = {"R0": "$R_0$", "reporting": "reporting", "dispersion": "dispersion $k$"}
+        labels = {"R0": "$R_0$", "reporting": tr("reporting"), "dispersion": tr("dispersion $k$")}
         rows = [
             [labels.get(name) or f"${latex(name)}$", *cells] for name, *cells in self._rows(shown)
         ]
-        parts = [table(["Quantity", "Estimate", "95% interval"], rows).text]
-        parts += [self._summary().replace(" -", " −")]
-        return "\n\n".join(parts + [f"**Warning.** {escape(text)}" for text in self.warnings])
+        parts = [table([tr("Quantity"), tr("Estimate"), tr("95% confidence interval")], rows).text]
+        parts += [" ".join(self._summary()).replace(" -", " −")]
+        parts += [tr("**Warning.** {text}", text=escape(text)) for text in self.warnings]
+        return "\n\n".join(parts)

@@ -11,17 +11,18 @@ from ..core.system import System
 
 NOISES = ("negative binomial", "poisson")
 MAX_FREE = 30
-DEPTH = 1e-6  # a logarithmic scale that starts at 0 turns linear below this share of its range
+LINEAR_BELOW = 1e-6  # the share of its range below which a logarithmic scale from 0 is linear
 LEAST_DISPERSION = 0.01
 
-Role = Literal["parameter", "class", "reporting", "spread"]
+Role = Literal["parameter", "compartment", "reporting", "spread"]
 
 
 @dataclass(frozen=True)
 class Unknown:
     """A quantity and its range. The search knows only its place in that range, from 0 to 1.
 
-    Places are even in log(value + shift), or with no `shift` in the value itself.
+    Places are even in log(value + shift), or with no `shift` in the value itself. Where the
+    range has negative values, arcsinh(value / shift) stands for the logarithm.
     """
 
     name: str
@@ -33,6 +34,9 @@ class Unknown:
     def value(self, place: Any) -> Any:
         if self.shift is None:
             value = self.low + place * (self.high - self.low)
+        elif self.low < 0:
+            first, last = np.arcsinh(np.array([self.low, self.high]) / self.shift)
+            value = np.maximum(self.shift * np.sinh(first + place * (last - first)), self.low)
         else:
             value = self.low + (self.low + self.shift) * np.expm1(place * self._folds)
         return np.where(place == 1, self.high, value)
@@ -40,6 +44,9 @@ class Unknown:
     def place(self, value: float) -> float:
         if self.shift is None:
             return (value - self.low) / (self.high - self.low)
+        if self.low < 0:
+            first, at, last = np.arcsinh(np.array([self.low, value, self.high]) / self.shift)
+            return float((at - first) / (last - first))
         return float(np.log1p((value - self.low) / (self.low + self.shift)) / self._folds)
 
     def shown(self, place: Any) -> Any:
@@ -64,7 +71,9 @@ def unknowns(
         raise ModelError(f"`free` has {len(found)} entries, past the limit of {MAX_FREE}.")
     if isinstance(reporting, tuple | list) or np.ndim(reporting):
         low, high = _range(reporting, "`reporting`", signed=False)
-        found.append(Unknown("reporting", "reporting", low, high, 0.0 if low else DEPTH * high))
+        found.append(
+            Unknown("reporting", "reporting", low, high, 0.0 if low else LINEAR_BELOW * high)
+        )
     elif number(reporting, "`reporting`") <= 0:
         raise ModelError(f"`reporting` must be above 0; got {reporting:g}.")
     if noise.lower() != "poisson":
@@ -84,9 +93,10 @@ def _of_model(system: System, name: str, ends: Any) -> Unknown:
         } | dict.fromkeys(system.where, "It is defined in `where`: free what it is made of.")
         hint = hints.get(name) or suggestion(name, known)
         raise ModelError(f"`free` lists {name!r}, which is no parameter and no compartment. {hint}")
-    role: Role = "parameter" if name in system.parameters else "class"
+    role: Role = "parameter" if name in system.parameters else "compartment"
     low, high = _range(ends, repr(name), signed=role == "parameter")
-    from_zero = DEPTH * high if name in system.infected else None  # a seed may be of any size
+    # The first infected may be of any order of magnitude.
+    from_zero = LINEAR_BELOW * high if name in system.infected else None
     return Unknown(name, role, low, high, 0.0 if low > 0 else from_zero)
 
 
