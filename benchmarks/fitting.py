@@ -149,7 +149,7 @@ def race(model, noise):
         title, "Method", "Time", "Log-likelihood", "Starts that reach it", "SciPy's time ÷ this"
     )
     ours = optima.model.log_likelihood
-    for name, taken, reached in [
+    for name, taken, ends in [
         ("Search", search, ours),
         ("Whole fit", whole, ours),
         ("L-BFGS-B, `rtol` {:.0e}, step {:.0e}".format(*pair), theirs, reached),
@@ -157,8 +157,8 @@ def race(model, noise):
         row(
             name,
             f"{taken:.2f} s",
-            f"{reached.max():.3f}",
-            arrived(reached),
+            f"{ends.max():.3f}",
+            arrived(ends),
             f"{theirs / taken:.1f}",
         )
 

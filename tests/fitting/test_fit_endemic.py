@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 from matplotlib.figure import Figure
 from scipy import optimize, stats
-from thesis_models import aquatic, fatal
 
 from hostvector import Cases, Flow, Infection, Model, ModelError, Schedule
+from thesis_models import aquatic, fatal
 
 YEARS = 365.0 * np.arange(11)
 STEADY = Cases([4870, 5100, 4990, 5060, 4930, 5010, 4950, 5090, 4975, 5025], YEARS)  # 5000 a year
