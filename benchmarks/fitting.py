@@ -127,7 +127,7 @@ def references():
 def race(model, noise):
     arguments = TAINAN, *GIVEN, FREE, (0.001, 1), noise, START
     likelihood = fitting.pose(system_of(model), *arguments)
-    likelihood = replace(likelihood, effort=fitting.efforts(likelihood)[0])
+    likelihood = replace(likelihood, accuracy=fitting.accuracies(likelihood)[0])
     starts = fitting.starting_points(likelihood, 20, np.random.default_rng(0))
     search, optima = timed(partial(fitting.search, likelihood, 0))
     whole, fit = timed(partial(model.fit, *arguments))

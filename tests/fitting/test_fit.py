@@ -259,7 +259,7 @@ def test_the_errors_leave_out_gaps_and_the_percentage_error_zeros_too():
 def test_a_fit_that_an_earlier_release_stored_has_its_errors():
     stored = Path(__file__).parents[1] / "promises" / "version_2" / "results.pickle"
     fit = pickle.loads(stored.read_bytes())["fit"]
-    errors = fit.cases.counts - fit.expected
+    errors = (fit.cases.counts - fit.expected)[~np.isnan(fit.cases.counts)]
     assert fit.rmse == pytest.approx(np.linalg.norm(errors) / len(errors) ** 0.5)
     assert f"MAPE {fit.mape:.1f}%" in repr(fit) and not fit.endemic
 

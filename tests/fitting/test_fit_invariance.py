@@ -33,7 +33,7 @@ def posed(seed, model=SIR, b=(1e-9, 1e-4), first=(0.1, 1000), day=1.0, person=1.
     return np.array(numbers), fit.warnings
 
 
-@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize("seed", [0, pytest.param(1, marks=pytest.mark.slow)])
 @pytest.mark.parametrize(
     "change",
     [
@@ -52,12 +52,10 @@ def test_an_outbreak_posed_in_another_way(seed, change):
 
 
 @pytest.mark.parametrize("ends", [(0, 1), (-1, 1), (-1e4, 1e-3)])
-def test_a_tiny_rate_of_growth_in_a_wide_range(ends):
-    model = Model([Flow(None, "X", "a*exp(1e6*r*t)")], [])
-    given = Cases([11, 14, 25, 31, 48, 77, 101, 160], range(9)), (None, "X"), {}, {}
-    narrow, wide = (
-        model.fit(*given, {"a": (1, 99), "r": r}, noise="poisson") for r in [(1e-8, 1e-6), ends]
-    )
+def test_a_tiny_value_in_a_wide_range_of_either_sign(ends):
+    model = Model([Flow(None, "X", "100*(1 + tanh(1e6*r))")], [])
+    given = Cases([121, 140, 133, 126], range(5)), (None, "X"), {}, {}
+    narrow, wide = (model.fit(*given, {"r": r}, noise="poisson") for r in [(1e-8, 1e-6), ends])
     assert wide.interval("r") == pytest.approx(narrow.interval("r"), rel=1e-3)
 
 

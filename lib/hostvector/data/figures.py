@@ -9,6 +9,7 @@ from matplotlib.ticker import MaxNLocator
 from ..core.language import tr, translatable
 from ..core.system import Array
 from ..display.colours import KINDS
+from ..display.ticks import group_thousands
 from .dates import Counts, on_calendar
 
 PERIODS = {  # the least and the most days
@@ -52,6 +53,7 @@ def _labelled(cases: Counts, ax: Axes) -> Axes:
     ax.set(xlabel=tr("Date") if cases.start else tr("Time"), ylabel=_count_label(cases))
     if ax.get_yscale() == "linear":
         ax.yaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+    group_thousands(ax)
     if cases.start:
         locator = AutoDateLocator(minticks=3, maxticks=9)
         ax.xaxis.set_major_locator(locator)

@@ -9,6 +9,7 @@ from scipy.special import bdtr
 from ..analysis.disease_free.roles import roles_of
 from ..core.flows import Infection
 from ..core.inputs import parameter_list
+from ..core.numerals import numeral
 from ..core.schedule import pieces
 from ..core.system import Array
 from ..data.cases import CUMULATIVE, Cases
@@ -50,8 +51,9 @@ def about_counts(likelihood: Likelihood, best: Array) -> Iterator[str]:
     total = expected[seen].sum()
     if not 0.5 < total / cases.total < 2:
         yield (
-            f"The curve does not follow the counts: it adds up to {total:.0f}, and they to "
-            f"{cases.total}. Check the model, the flow that is counted, and `reporting`."
+            f"The curve does not follow the counts: it adds up to {numeral(round(total))}, and "
+            f"they to {numeral(cases.total)}. Check the model, the flow that is counted, and "
+            "`reporting`."
         )
     elif spread > 1:
         yield (

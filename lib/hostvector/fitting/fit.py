@@ -12,7 +12,7 @@ from ..core.inputs import Values, number
 from ..core.system import Array, System
 from ..data.cases import Cases
 from ..ode.progress import Progress
-from ..ode.solver import FULL_EFFORT, Effort
+from ..ode.solver import FULL_ACCURACY, Accuracy
 from . import diagnostics
 from .likelihood import Likelihood
 from .problem import pose
@@ -49,8 +49,8 @@ def fit(
     if not isinstance(seed, int | np.integer) or seed < 0:
         raise ModelError(f"`seed` must be a whole number, 0 or more; got {seed!r:.80}.")
     with Progress("Fitting") as progress:
-        for effort in efforts(likelihood):
-            likelihood = replace(likelihood, effort=effort, progress=progress)
+        for accuracy in accuracies(likelihood):
+            likelihood = replace(likelihood, accuracy=accuracy, progress=progress)
             likelihood, optima = _search_on_suitable_scales(likelihood, seed)
             if likelihood.is_accurate(optima.best):
                 break
@@ -66,10 +66,10 @@ def _search_on_suitable_scales(likelihood: Likelihood, seed: int) -> tuple[Likel
     return likelihood, optima
 
 
-def efforts(likelihood: Likelihood) -> list[Effort]:
+def accuracies(likelihood: Likelihood) -> list[Accuracy]:
     """What to ask of the solver: at first little, and more if that proves to miss something."""
     span, steps = float(np.ptp(likelihood.times)), 20_000 + 100 * len(likelihood.cases)
-    return [Effort(span / 30, 1e-7, steps), Effort(span / 300, 1e-9, 10 * steps), FULL_EFFORT]
+    return [Accuracy(span / 30, 1e-7, steps), Accuracy(span / 300, 1e-9, 10 * steps), FULL_ACCURACY]
 
 
 def starting_points(likelihood: Likelihood, count: int, rng: np.random.Generator) -> Array:

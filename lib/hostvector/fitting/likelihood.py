@@ -17,7 +17,7 @@ from ..core.system import Array, System
 from ..data.cases import Cases
 from ..ode.incidence import counting, incidence
 from ..ode.progress import Progress
-from ..ode.solver import FULL_EFFORT, Effort
+from ..ode.solver import FULL_ACCURACY, Accuracy
 from ..ode.sweep import solve_sets
 from ..ode.sweep.chunks import MIN_BATCH_SETS
 from . import noise
@@ -50,7 +50,7 @@ class Likelihood:
     unknowns: list[Unknown]
     executor: Executor | None
     endemic: EndemicStart | None = None
-    effort: Effort = FULL_EFFORT
+    accuracy: Accuracy = FULL_ACCURACY
     progress: Progress | None = None
     _exact: dict[bytes, Array] = field(default_factory=dict, init=False)
 
@@ -114,7 +114,7 @@ class Likelihood:
         return np.broadcast_to(r0, points.shape[:-1])
 
     def is_accurate(self, point: Array) -> bool:
-        """Whether the solver's effort is enough there, as measured in the noise of the counts."""
+        """Whether the solver's accuracy is enough there, as measured in the noise of the counts."""
         exact = self.expected(point)
         # Fewer sets would go to the solver of single runs, which most of the search did not use.
         copies = np.tile(point, (MIN_BATCH_SETS + 1, 1))
@@ -181,7 +181,10 @@ class Likelihood:
 
     def _solved(self, values: dict[str, Any], initial: dict[str, Any], count: int) -> Array:
         counted = counting(self.system, *self.flow)
-        options: dict[str, Any] = {"chunk": TASK_SIZE // len(counted.states), "effort": self.effort}
+        options: dict[str, Any] = {
+            "chunk": TASK_SIZE // len(counted.states),
+            "accuracy": self.accuracy,
+        }
         curves = solve_sets(counted, values, initial, self.times, self.executor, **options)
         return np.diff(np.broadcast_to(curves[-1], (count, len(self.times))))
 

@@ -11,7 +11,7 @@ from ..core.language import tr
 from ..core.system import Array
 from ..core.typesetting import latex
 from ..data.cases import Cases
-from ..display.tables import escape, shown, table
+from ..display.tables import escape, render_table, shown, table
 from . import noise
 
 if TYPE_CHECKING:
@@ -131,11 +131,10 @@ class Fit:
         return lines
 
     def __repr__(self) -> str:
-        rows = [["", tr("Estimate"), tr("95% confidence interval")], *self._rows("{:.{}g}".format)]
-        width = max(len(row[0]) for row in rows)
-        lines = [f"{name:{width}}  {value:12} {ends}" for name, value, ends in rows]
+        header = ["", tr("Estimate"), tr("95% confidence interval")]
+        text = render_table(header, self._rows("{:.{}g}".format), "text")
         warnings = [tr("Warning: {text}", text=text) for text in self.warnings]
-        return "\n".join([*lines, *self._summary(), *warnings])
+        return "\n".join([text, *self._summary(), *warnings])
 
     def _repr_markdown_(self) -> str:
         labels = {"R0": "$R_0$", "reporting": tr("reporting"), "dispersion": tr("dispersion $k$")}

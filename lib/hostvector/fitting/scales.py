@@ -29,10 +29,13 @@ def rescaled(likelihood: Likelihood, points: Array) -> Likelihood:
 
 
 def _changes_much(likelihood: Likelihood, points: Array, axis: int, value: float) -> bool:
-    """Whether, at any of the points, the cases depend much on that value being there or near 0."""
+    """Whether, at any of the points, the cases depend much on that value being there or at 0."""
     unknown, pairs = likelihood.unknowns[axis], np.tile(points, (2, 1))
-    pairs[:, axis] = np.repeat([unknown.place(value), unknown.place(value / 100)], len(points))
-    reported = likelihood.share(pairs)[:, None] * np.nan_to_num(likelihood.flow_at(pairs))
-    there, near_zero = np.split(reported.cumsum(axis=1), 2)
-    total = np.maximum(np.maximum(there, near_zero)[:, -1], likelihood.cases.total)
-    return bool((np.abs(there - near_zero).max(axis=1) > LARGE_CHANGE * total).any())
+    pairs[:, axis] = np.repeat([unknown.place(value), unknown.place(0.0)], len(points))
+    reported = likelihood.share(pairs)[:, None] * likelihood.flow_at(pairs)
+    if likelihood.endemic:  # with no endemic equilibrium, there are no cases
+        reported = np.nan_to_num(reported)
+    there, at_zero = np.split(reported.cumsum(axis=1), 2)
+    there = np.nan_to_num(there)  # a failure there is a change, but one at 0 shows nothing
+    total = np.maximum(np.maximum(there, at_zero)[:, -1], likelihood.cases.total)
+    return bool((np.abs(there - at_zero).max(axis=1) > LARGE_CHANGE * total).any())

@@ -34,7 +34,8 @@ class QuadraticModel(NamedTuple):
 
     def failing_where_undefined(self) -> "QuadraticModel":
         value, gradient, curvature = self
-        bad = ~np.isfinite(value + gradient.sum(axis=1) + curvature.sum(axis=(1, 2)))
+        with np.errstate(all="ignore"):
+            bad = ~np.isfinite(value + (gradient**2).sum(axis=1) + curvature.sum(axis=(1, 2)))
         value[bad], gradient[bad], curvature[bad] = -np.inf, 0.0, 0.0
         return self
 
