@@ -11,6 +11,7 @@ import pandas as pd
 from hostvector import read_cases
 
 REPEATS = 3
+MOST_XLSX_SECONDS = 3
 
 
 def write_list(path: Path, rows: int) -> np.ndarray:
@@ -34,7 +35,7 @@ def write_list(path: Path, rows: int) -> np.ndarray:
 
 def with_pandas(path: Path) -> np.ndarray:
     """The same counts by a script that is told the column and the form of its dates."""
-    frame = pd.read_excel(path) if path.suffix == ".xlsx" else pd.read_csv(path)
+    frame = pd.read_excel(path, engine="calamine") if path.suffix == ".xlsx" else pd.read_csv(path)
     days = pd.to_datetime(frame["Onset"], format="%d/%m/%Y")
     return days.value_counts().sort_index().to_numpy()
 
@@ -50,7 +51,7 @@ def seconds(call, repeats: int) -> tuple[float, object]:
 
 def main() -> None:
     print(f"## Reading a list of cases\n\nProcessor time: of a CSV file, the least of {REPEATS}.\n")
-    print("| File | Rows | `read_cases` | pandas, told the form | Ratio | Against 100,000 rows |")
+    print("| File | Rows | `read_cases` | pandas, told the form | Ratio | Against 100000 rows |")
     print("| --- | ---: | ---: | ---: | ---: | ---: |")
     first: dict[str, float] = {}
     with tempfile.TemporaryDirectory() as folder:
@@ -63,7 +64,9 @@ def main() -> None:
             np.testing.assert_array_equal(counts, truth)
             growth = ours / first.setdefault(form, ours)
             times = f"{ours:.2f} s | {theirs:.2f} s | {ours / theirs:.1f} | {growth:.1f}"
-            print(f"| {form} | {rows:,} | {times} |", flush=True)
+            print(f"| {form} | {rows} | {times} |", flush=True)
+    verdict = "met" if first["xlsx"] < MOST_XLSX_SECONDS else "MISSED"
+    print(f"\nThe target for xlsx, under {MOST_XLSX_SECONDS} s, is {verdict}.")
 
 
 if __name__ == "__main__":

@@ -113,8 +113,18 @@ def test_months_are_not_shared_out_into_weeks():
 
 def test_counts_that_never_fall_earn_a_warning_but_the_rise_of_an_outbreak_does_not():
     assert "cumulative" in Cases([1, 3, 3, NAN, 8, 20, 21], range(8)).warnings[0]
-    assert not Cases([1, 3, 4, 8, 20, 21, 9], range(8)).between(0, 6).warnings
+    assert not Cases([1, 2, 4, 9, 15, 33], range(7)).warnings
+    assert not Cases(np.round(2 * 1.3 ** np.arange(20)), range(21)).warnings
     assert not Cases([0] * 9, range(10)).warnings
+    running = Cases(np.cumsum([2, 5, 11, 20, 14, 9, 4, 1]), range(9))
+    assert "cumulative" in running.warnings[0] and "cumulative" in running.weekly().warnings[0]
+
+
+@pytest.mark.parametrize("counts", [[1, 2, 4, 9, 15, 33, 20], [5, 9, 14, 20, 24, 29, 3], range(7)])
+@pytest.mark.parametrize("length", [4, 6])
+def test_equal_counts_get_equal_warnings(counts, length):
+    cut = Cases(counts, range(8)).between(0, length)
+    assert cut.warnings == Cases(counts[:length], range(length + 1)).warnings
 
 
 def test_the_table_says_what_was_read():
@@ -123,7 +133,7 @@ def test_the_table_says_what_was_read():
         [1200, NAN, 34], [0, 7, 14, 21], "2015-05-17", source={"Counts": "kasus"}, skipped=skipped
     )
     for shown in (repr(cases), cases._repr_html_()):
-        for part in ["kasus", "17 May 2015 to 6 June 2015", "1,234", "24 May 2015", "93 more"]:
+        for part in ["kasus", "17 May 2015 to 6 June 2015", "1234", "24 May 2015", "93 more"]:
             assert part in shown
 
 

@@ -95,7 +95,7 @@ def test_a_file_is_the_same_when_it_is_parsed_in_parts(read, monkeypatch):
 
 
 def test_a_total_that_disagrees_earns_a_warning(read):
-    assert "add up to 1,249, which is not" in read(CLEAN + "Total,1300").warnings[0]
+    assert "add up to 1249, which is not" in read(CLEAN + "Total,1300").warnings[0]
 
 
 @pytest.mark.parametrize(
@@ -323,7 +323,7 @@ def test_a_doubt_names_the_argument_that_settles_it(read, content, message, opti
         (CLEAN.replace("2015-06-07,0", "215-06-07,9"), {}, "row 5, '215-06-07' is no time"),
         (CLEAN.replace("2015-05-31", ""), {}, "row 4, '' is no time"),
         (CLEAN.replace(",12\n", ',"12\n'), {}, "quotation mark in row 4"),
-        ("Year,Week,Cases\n2013,52,1\n2013,53,1", {}, "row 3, '53 2013' is a week which"),
+        ("Year,Week,Cases\n2013,52,1\n2013,54,1", {}, "row 3, '54 2013' is a week which"),
         ("Date,Cases\n13/1/2015,1\n1/14/2015,2", {}, "'13/1/2015' has the day first and '1/14"),
         (table("Date;N", [f"15/05/{day:02}" for day in (1, 2, 3, 30)]), {}, "the year first"),
         (DISTRICTS.replace("Cases", "Incidence rate"), {}, "None of the columns.*count=1"),
@@ -353,7 +353,7 @@ def test_counts_that_only_rise_earn_a_warning(read):
 
 def test_a_sum_of_districts_says_when_one_is_missing(read):
     cases = read(DISTRICTS.replace("2015-05-24,Selatan,1\n", ""), add=True)
-    assert "sums of 1 to 2 rows" in cases.warnings[0]
+    assert "sums of 1 to 2 rows" in cases.warnings[-1]
 
 
 def test_a_mistyped_year_earns_a_warning(read):
@@ -397,4 +397,5 @@ def test_the_manuals_examples_give_what_it_shows(tmp_path, monkeypatch, capsys):
     names = {}
     exec("".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL)), names)
     assert f"```text\n{capsys.readouterr().out}```" in page
-    assert names["new"].counts.tolist() == [3, 0, 4, 11, 6]
+    assert names["new"].counts.tolist() == [3, 0, 11, 4, 2]
+    assert names["weekly"] == hv.Cases([4, 9], [0, 7, 14], "2021-01-03")

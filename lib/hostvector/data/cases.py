@@ -19,7 +19,8 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 LARGEST_COUNT = 2.0**53  # beyond it, floating-point numbers skip whole numbers
-RISING = 6  # so many counts that never fall look like a running total
+CUMULATIVE_LENGTH = 6  # so many counts that never fall look like a running total
+GROWTH = 1.2  # unless their last third rises so many times as much as either before it
 CUMULATIVE = (
     "The counts never fall, so they are probably cumulative. A fit needs the new cases of each "
     "interval, which are the differences of a running total."
@@ -59,7 +60,7 @@ class Cases:
         if start and not 1 <= start.toordinal() + edges[0] <= date.max.toordinal() - np.ptp(edges):
             raise ModelError("With a `start`, the edges are days, and these leave the calendar.")
         self._set(counts=counts, edges=edges, start=start, source=dict(source or {}))
-        self._set(skipped=tuple(skipped), warnings=(*warnings, *[CUMULATIVE] * _never_fall(counts)))
+        self._set(skipped=tuple(skipped), warnings=_warnings(counts, warnings))
 
     def _set(self, **fields: Any) -> "Cases":
         for name, value in fields.items():
@@ -97,7 +98,8 @@ class Cases:
                 f"No whole interval lies from {first} to {last}. The cases run {self._span()}."
             )
         i, j = kept[0], kept[-1] + 1
-        return copy(self)._set(counts=self.counts[i:j], edges=self.edges[i : j + 1])
+        counts, warnings = self.counts[i:j], _warnings(self.counts[i:j], self.warnings)
+        return copy(self)._set(counts=counts, edges=self.edges[i : j + 1], warnings=warnings)
 
     def weekly(self, first_day: str | None = None) -> "Cases":
         """Sums over weeks, which begin at the first edge or else on `first_day`, as "Sunday".
@@ -115,12 +117,16 @@ class Cases:
             )
         cuts = np.union1d([0, len(self)], np.flatnonzero(weeks % 1 == 0))
         counts, warnings = np.add.reduceat(self.counts, cuts[:-1]), self.warnings
+        if CUMULATIVE in warnings and len(counts) < len(self):
+            warnings += ("These are sums of counts that were probably cumulative.",)
         if lost := self.total - int(np.nansum(counts)):
             warnings += (
-                f"Weeks with a gap count as not reported, which leaves out {lost:,} of the cases. "
+                f"Weeks with a gap count as not reported, which leaves out {lost} of the cases. "
                 "If a gap means that there were none, fill it with 0 first.",
             )
-        return copy(self)._set(counts=counts, edges=self.edges[cuts], warnings=warnings)
+        return copy(self)._set(
+            counts=counts, edges=self.edges[cuts], warnings=_warnings(counts, warnings)
+        )
 
     def _weekday(self, name: str) -> float:
         """A time at which that day of the week begins."""
@@ -159,12 +165,12 @@ class Cases:
         unit = " day" if length == "1" else " days"
         length = length + unit if self.start else f"length {length}"
         rows = [*self.source.items(), ("Span", self._span())]
-        rows += [("Intervals", f"{len(self):,}, of {length}"), ("Total", f"{self.total:,}")]
+        rows += [("Intervals", f"{len(self)}, of {length}"), ("Total", f"{self.total}")]
         if self.total:
             i = int(np.nanargmax(self.counts))
-            rows.append(("Highest", f"{self.counts[i]:,.0f}, {self._span(i, i + 1)}"))
+            rows.append(("Highest", f"{self.counts[i]:.0f}, {self._span(i, i + 1)}"))
         if (gaps := np.flatnonzero(np.isnan(self.counts))).size:
-            which = "1," if len(gaps) == 1 else f"{len(gaps):,}, the first"
+            which = "1," if len(gaps) == 1 else f"{len(gaps)}, the first"
             rows.append(("Not reported", f"{which} {self._span(gaps[0], gaps[0] + 1)}"))
         rows += [("Skipped", text) for text in plain_text.first_few(self.skipped)]
         return rows + [("Warning", text) for text in self.warnings]
@@ -236,6 +242,17 @@ def _date(given: Any, what: str) -> date:
     raise ModelError(f"{what} must be a day, such as '2015-05-17'; got {given!r:.80}.")
 
 
-def _never_fall(counts: Array) -> bool:
-    rises = np.diff(counts[~np.isnan(counts)])
-    return bool(len(rises) + 1 >= RISING and (rises >= 0).all() and np.count_nonzero(rises) > 1)
+def _warnings(counts: Array, given: Iterable[str]) -> tuple[str, ...]:
+    """Those given, and the one that depends on the counts alone."""
+    others = tuple(text for text in given if text != CUMULATIVE)
+    return (*others, CUMULATIVE) if _look_cumulative(counts[~np.isnan(counts)]) else others
+
+
+def _look_cumulative(counts: Array) -> bool:
+    """Whether counts never fall, and yet do not rise ever faster as an outbreak does at first."""
+    rises = np.diff(counts)
+    if len(counts) < CUMULATIVE_LENGTH or (rises < 0).any() or np.count_nonzero(rises) < 2:
+        return False
+    thirds = np.interp(np.linspace(0, len(rises), 4), np.arange(len(counts)), counts)
+    first, second, last = np.diff(thirds)
+    return not (last > GROWTH * max(first, second) and second >= first / 2)

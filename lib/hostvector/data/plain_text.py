@@ -4,14 +4,14 @@ import re
 from collections.abc import Sequence
 from html import escape
 
-LONGEST = 400  # characters of one line
-MOST = 8  # lines of one kind
+LONGEST_LINE = 400  # characters of one line
+MOST_LINES = 8  # lines of one kind
 
 
 def first_few(lines: Sequence[str]) -> list[str]:
-    if len(lines) <= MOST:
+    if len(lines) <= MOST_LINES:
         return list(lines)
-    return [*lines[: MOST - 1], f"and {len(lines) - MOST + 1:,} more"]
+    return [*lines[: MOST_LINES - 1], f"and {len(lines) - MOST_LINES + 1} more"]
 
 
 def as_lines(rows: Sequence[tuple[str, str]]) -> str:
@@ -31,7 +31,7 @@ def as_html(rows: Sequence[tuple[str, str]]) -> str:
 def _printable(text: str) -> str:
     """One line, with no character that a terminal would obey."""
     line = " ".join(str(text).split())
-    line = line if len(line) <= LONGEST else line[: LONGEST - 1] + "…"
+    line = line if len(line) <= LONGEST_LINE else line[: LONGEST_LINE - 1] + "…"
     return "".join(letter if letter.isprintable() else "\ufffd" for letter in line)
 
 

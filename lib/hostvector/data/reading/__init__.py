@@ -1,32 +1,57 @@
 """`read_cases`: a file of case counts, as a health office saves it, as `Cases`.
 
 A file becomes a grid of texts, the grid a table, and the table's columns times and counts.
-Each step notes what it did, and refuses where it would have to guess.
+Each step notes what it did. Before one drops, sums or renumbers anything, it consults `evidence`.
 """
 
 import os
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from datetime import date
+from functools import partial
 from numbers import Integral, Real
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from ...core.errors import ModelError
 from ...core.inputs import by_name
 from ..cases import Cases
 from .cells import plain
 from .counts import choose_counts, read_counts
-from .files import read_file
-from .intervals import WEEKS, Calendar, Intervals
-from .rows import are_totals, check_widths, repeated_time, skip_timeless
-from .table import Column, Report, Table, find_table, names_of, select, unfold
-from .times import Times, read_times
+from .evidence import columns, periods, sums
+from .files import read_file, read_frame
+from .grid import Grid
+from .header import find_table
+from .intervals import WEEKS, Calendar, Intervals, ordinals
+from .rows import check_widths, skip_timeless
+from .table import Column, Report, Table, names_of, select
+from .times import WEEK, DateFormat, Times, read_times
+from .wide import stack_blocks, unfold
+
+
+@dataclass(frozen=True)
+class Request:
+    """The checked arguments of `read_cases`. `listed` is count=1."""
+
+    count: list[object]
+    listed: bool
+    time: list[object]
+    where: dict[str, Any]
+    add: bool
+    marks: dict[str, float]
+    decimal: str | None
+    form: DateFormat
+    year: object
+    weeks: str | None
+    every: int | str | None
+    ending: bool | None
 
 
 def read_cases(
-    path: str | os.PathLike[str],
+    path: str | os.PathLike[str] | pd.DataFrame,
     count: str | int | Sequence[str] | None = None,
     time: str | Sequence[str] | None = None,
     *,
@@ -41,8 +66,9 @@ def read_cases(
     ending: bool | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
+    yearfirst: bool | None = None,
 ) -> Cases:
-    """A CSV, TSV or xlsx file as `Cases`, in days from the start of its first interval.
+    """A text file, a workbook or a DataFrame as `Cases`, in days from its first interval.
 
     An ordinary file needs no other argument. Where one is needed, the error names it.
 
@@ -51,55 +77,112 @@ def read_cases(
     where: the rows to keep, as {"District": "Sleman"}. `add` sums the rows of each interval.
     marks: what stands for a count, as {"-": 0}; None is "not reported". {"": 0} fills every gap.
     decimal: "." or ",". dayfirst: whether 1/2/2020 is in February.
+    yearfirst: whether 23-05-10 is in 2023.
     year: the first year of weeks or months that have none, or the column that holds it.
     weeks: "cdc" (from Sunday) or "iso" (from Monday).
     every: what a dated count covers: days as a number, "day", "week", "month" or "row".
     ending: whether a date is the last day of its interval.
     sheet, encoding: of a workbook, and of a text file.
     """
-    if not isinstance(path, str | os.PathLike):
-        raise ModelError(f"`path` must name a file; got {path!r:.80}.")
-    _check_choices(add=add, decimal=decimal, dayfirst=dayfirst, weeks=weeks, ending=ending)
-    every, meant = _length(every), _marks(marks or {})
+    _check_choices(add=add, decimal=decimal, weeks=weeks, ending=ending)
+    _check_choices(dayfirst=dayfirst, yearfirst=yearfirst)
+    every, meant, kept = _length(every), _marks(marks or {}), by_name(where or {}, "where")
     listed = isinstance(count, Integral) and count == 1
-    count_names = [] if listed else _names(count)
-    file = Path(os.path.expanduser(path))
+    name, read_grid = _source(path, sheet, encoding)
     try:
-        grid = read_file(file, sheet, encoding)
-        report = Report({"File": f"{file.name}, {grid.form}"})
-        table = select(find_table(grid.cells, report), by_name(where or {}, "where"), report)
-        if not listed:
-            table = unfold(table, count_names)
-        if table.across:
-            counted = table.columns[-1:]
-        else:
-            counted = list(dict.fromkeys(table.column(name, "count") for name in count_names))
-        times = read_times(table, _names(time), counted, year, dayfirst, every)
-        rows = np.flatnonzero(times.known)
-        if not rows.size:
-            raise ModelError(f"No row has a whole time in {names_of(times.columns)}.")
-        if grid.separator == "," and not table.across:
-            check_widths(table, rows)
-        if not counted and not listed:
-            repeats = len(np.unique(times.parts[rows[:10_000]], axis=0)) < len(rows[:10_000])
-            counted = choose_counts(table, times.columns, rows, repeats)
-        totals = skip_timeless(table, times, counted, report)
-        if add:
-            rows = rows[~are_totals(table, rows, report)]
-        values = _values(table, counted, rows, meant, decimal, report)
-        if table.across or times.unit == "week":
-            rows, values = _without_spare_cells(table, times, rows, values)
-        laid = Calendar(table, times, rows, every, weeks, ending).intervals(not counted)
-        if counted and not add and np.bincount(laid.index).max() > 1:
-            raise repeated_time(table, times, rows, laid.index)
-        counts = _gather(
-            laid, values, meant.get("", np.nan) if counted else 0, bool(counted), report
+        grid = read_grid()
+        request = Request(
+            count=[] if listed else _names(count),
+            listed=listed,
+            time=_names(time),
+            where=kept,
+            add=add,
+            marks=meant,
+            decimal=decimal,
+            form=DateFormat(dayfirst, yearfirst, grid.epoch),
+            year=year,
+            weeks=weeks,
+            every=every,
+            ending=ending,
         )
-        if not where:
-            _check_totals(totals, counts, report)
-        return _cases(counts, laid, times, report)
+        return _read(grid, request, Report({"File": f"{name}, {grid.form}"}))
     except ModelError as error:
-        raise ModelError(f"{file.name}: {error}") from None
+        raise ModelError(f"{name}: {error}") from None
+
+
+def _source(given: object, sheet: str | None, encoding: str | None) -> tuple[str, partial[Grid]]:
+    """The name of a file or a DataFrame, and a call that reads it."""
+    if isinstance(given, pd.DataFrame | pd.Series):
+        if sheet is not None or encoding is not None:
+            raise ModelError("A DataFrame has no `sheet` and no `encoding`.")
+        return "DataFrame", partial(read_frame, pd.DataFrame(given))
+    if not isinstance(given, str | os.PathLike):
+        raise ModelError(f"`path` must name a file, or be a DataFrame; got {given!r:.80}.")
+    file = Path(os.path.expanduser(given))
+    return file.name, partial(read_file, file, sheet, encoding)
+
+
+def _read(grid: Grid, asked: Request, report: Report) -> Cases:
+    table, counted = _long_table(grid, asked, report)
+    titles = " ".join([*report.skipped[:5], names_of(table.columns), report.source["File"]])
+    times = read_times(table, asked.time, counted, asked.year, asked.form, asked.every, titles)
+    rows = np.flatnonzero(times.known)
+    if not rows.size:
+        raise ModelError(f"No row has a whole time in {names_of(times.columns)}.")
+    if grid.separator == "," and not table.across:
+        check_widths(table, rows)
+    if not counted and not asked.listed:
+        counted = choose_counts(table, times, rows)
+    columns.check_chosen(table, counted, asked.count, report)
+    if times.yearless and not (table.across and table.across in times.columns):
+        times = periods.restart_years(table, times, counted, rows)
+    totals = skip_timeless(table, times, counted, report)
+    values = _values(table, counted, rows, asked.marks, asked.decimal, report)
+    rows, values = _without_spare_cells(table, times, rows, values)
+    calendar = Calendar(table, times, rows, asked.every, asked.weeks, asked.ending)
+    laid = periods.lay_out(calendar, counted, asked.form)
+    if np.bincount(laid.index).max() > 1 and counted:
+        kept = _rows_to_sum(calendar, counted, laid.index, values, asked, report)
+        laid, values = replace(laid, index=laid.index[kept]), values[kept]
+    elif counted:
+        periods.check_new_years(times, rows)
+    absent = asked.marks.get("", np.nan) if counted else 0
+    counts = _gather(laid, values, absent, bool(counted), report)
+    if not asked.where:
+        _check_totals(totals, counts, report)
+    if unused := [c for c in table.columns if c not in times.columns + counted]:
+        report.source["Other columns"] = names_of(unused)
+    return _cases(counts, laid, times, report)
+
+
+def _long_table(grid: Grid, asked: Request, report: Report) -> tuple[Table, list[Column]]:
+    """The chosen rows with one time in each, and the columns of counts if they are known."""
+    table = find_table(grid.cells, report)
+    table = select(table if asked.time else stack_blocks(table), asked.where, report)
+    if asked.listed:
+        return table, []
+    table, counted = unfold(table, asked.count, report)
+    named = (table.column(name, "count") for name in asked.count)
+    return table, counted or list(dict.fromkeys(named))
+
+
+def _rows_to_sum(
+    calendar: Calendar,
+    counted: list[Column],
+    index: np.ndarray,
+    values: np.ndarray,
+    asked: Request,
+    report: Report,
+) -> np.ndarray:
+    """Which rows to keep, where an interval has several."""
+    table, times, rows = calendar.table, calendar.times, calendar.rows
+    periods.check_unused_times(calendar, counted, index, named=bool(asked.time))
+    if not asked.add:
+        raise sums.which_rows(table, times, counted, rows, index)
+    part = table.take(rows)
+    pairs = zip(table.with_sections, part.with_sections, strict=True)
+    used = [taken for column, taken in pairs if column in times.columns + counted]
+    return sums.without_totals(part, used, index, values, report)
 
 
 def _check_choices(**given: object) -> None:
@@ -167,9 +250,11 @@ def _values(
 def _without_spare_cells(
     table: Table, times: Times, rows: np.ndarray, values: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """A form has a cell for week 53 of every year, and for the months that are yet to come."""
-    spare = (times.parts[rows, -1] == 53) & np.isnan(values)
+    """A form has a cell for week 53 of every year, for 31 February, and for times yet to come."""
+    spare = (times.parts[rows, WEEK] == 53) & np.isnan(values)
     if table.across:
+        if times.unit == "date":
+            spare |= (ordinals(times.parts[rows]) == 0) & ~(values > 0)
         order = times.parts[rows] @ np.array([10**6, 10**4, 100, 1])
         filled = order[~np.isnan(values)]
         spare |= (order < filled.min()) | (order > filled.max())
@@ -180,19 +265,19 @@ def _gather(
     laid: Intervals, values: np.ndarray, absent: float, counted: bool, report: Report
 ) -> np.ndarray:
     """The count of each interval. A sum with a part that was not reported is not reported."""
-    rows = np.bincount(laid.index)
-    counts = np.where(rows > 0, np.bincount(laid.index, values), absent)
+    rows = np.bincount(laid.index, minlength=len(laid.edges) - 1)
+    counts = np.where(rows > 0, np.bincount(laid.index, values, len(rows)), absent)
     if counted and rows.max() > 1:
         report.source["Counts"] += ", summed over the rows of each interval"
         if np.isnan(absent) and (fewest := rows[rows > 0].min()) < rows.max():
             report.warnings.append(
-                f"The intervals are sums of {fewest:,} to {rows.max():,} rows, so some may lack "
+                f"The intervals are sums of {fewest} to {rows.max()} rows, so some may lack "
                 "a report. If a missing row means no cases, give marks={'': 0}."
             )
     longest = np.diff(np.flatnonzero(rows)).max(initial=0) - 1
     if longest > max(len(rows) / 2, 10):
         report.warnings.append(
-            f"No row falls in {longest:,} intervals on end, which is most of the span. "
+            f"No row falls in {longest} intervals on end, which is most of the span. "
             "Is a year mistyped?"
         )
     return counts
@@ -202,7 +287,7 @@ def _check_totals(totals: list[float], counts: np.ndarray, report: Report) -> No
     found = np.nansum(counts)
     if totals and found not in (max(totals), sum(totals), sum(totals) / 2):
         report.warnings.append(
-            f"The counts add up to {found:,.0f}, which is not the total that the file states."
+            f"The counts add up to {found:.0f}, which is not the total that the file states."
         )
 
 
@@ -211,7 +296,8 @@ def _cases(counts: np.ndarray, laid: Intervals, times: Times, report: Report) ->
     when = ", ".join([f"{which} {names_of(times.columns)}", *times.notes, laid.note])
     source = {"File": report.source["File"], "Times": when} | report.source
     start = None if times.unit == "day" else date.fromordinal(laid.edges[0])
-    edges = laid.edges - laid.edges[0]
-    return Cases(
-        counts, edges, start, source=source, skipped=report.skipped, warnings=report.warnings
-    )
+    if start:
+        years = np.array([date.fromordinal(day + 3).year for day in laid.edges[:-1]])  # mid-week
+        periods.check_yearly_restarts(counts, years, report)
+    edges, warnings = laid.edges - laid.edges[0], times.warnings + report.warnings
+    return Cases(counts, edges, start, source=source, skipped=report.skipped, warnings=warnings)

@@ -39,12 +39,17 @@ NUMBER = re.compile(r"[+-]?(\d{1,3}([., '])\d{3}(\2\d{3})*|\d+)([.,]\d*)?(e[+-]?
 NOT_REPORTED = {"", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null", "none"}
 TOTAL = re.compile(r"\W*((grand|sub)\W?)?(total|totals|jumlah|jml|sum|suma)\b")
 
+TIMES = ("date", "week", "month", "pair")  # the kinds of cell that give a time
+YEAR_IN_TEXT = re.compile(r"(?<!\d)(?:19|20)\d\d(?!\d)")
+RATE = re.compile(r"%|(per|/) ?10[0., ]+")  # in a heading, as in "Cases per 100.000"
+CASES = "cases?|kasus|penderita|casos"
+
 # The first that a heading has says what a column of numbers holds.
 HEADINGS = {
     "label": r"id|code|kode|codigo|nik|index|age|umur|usia|edad|idade|birth|dob|lahir|nacimiento",
     "measure": r"pop|population|penduduk|poblacion|populacao|rate|ir|cfr|tasa|percent|persen"
     r"|temp|temperature|suhu|rain|rainfall|hujan|precipitation|humidity|kelembab?an|kelembapan",
-    "count": r"cases?|counts?|kasus|penderita|casos|jumlah|jml|total|n",
+    "count": rf"{CASES}|counts?|jumlah|jml|total|n",
     "week": rf"{WEEK}|yearweek|weekofyear",
     "month": r"months?|yearmonth|bulan|bln|mes",
     "year": r"years?|yr|tahun|thn|th|ano|anio",
@@ -83,6 +88,8 @@ def words(heading: str) -> list[str]:
 
 def meaning(heading: str) -> str:
     """The key of HEADINGS that a heading matches, if any."""
+    if RATE.search(heading.lower()):
+        return "measure"
     return next((key for key in HEADINGS if mentions(heading, key)), "")
 
 
@@ -145,6 +152,7 @@ def full_year(year: int) -> int:
     return year if year > 99 else year + (1900 if year >= 69 else 2000)
 
 
+@lru_cache(4096)
 def value_of(text: str, decimal: str = "") -> float:
     """The number in a cell: NaN if it is empty, and infinity if it holds anything else.
 
@@ -166,6 +174,12 @@ def whole(text: str) -> int | None:
     """The value of a cell, if that is a whole number such as a part of a date may be."""
     value = value_of(text)
     return int(value) if 0 <= value < 1e9 and value.is_integer() else None
+
+
+def year_in(text: str) -> int | None:
+    """The one year that a label such as "Tahun 2020" or "2020*" names."""
+    found = set(YEAR_IN_TEXT.findall(text))
+    return int(found.pop()) if len(found) == 1 else None
 
 
 def kind_of(text: str) -> str:

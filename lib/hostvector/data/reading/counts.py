@@ -7,54 +7,46 @@ import numpy as np
 
 from ...core.errors import ModelError
 from ..cases import LARGEST_COUNT
-from .cells import kind_of, mentions, plain, value_of, whole, words
-from .table import Column, Table, names_of
+from .cells import kind_of, plain, value_of, whole, words
+from .evidence.columns import (
+    ROWS_OF_EVIDENCE,
+    check_for_patients,
+    check_line_list,
+    check_rivals,
+    which_counts,
+)
+from .grid import Covered
+from .table import Column, Table
+from .times import Times
 
 DOUBTFUL = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")  # 1.234
-OF_A_PERSON = {"age", "umur", "usia", "edad", "idade", "sex", "sexo", "gender", "kelamin", "jk"}
-OF_A_PERSON |= {"patient", "pasien", "paciente", "onset"}
 
 
-def choose_counts(
-    table: Table, times: list[Column], rows: np.ndarray, repeats: bool
-) -> list[Column]:
+def choose_counts(table: Table, times: Times, rows: np.ndarray) -> list[Column]:
     """The one column that can hold the counts, or none if each row is a case."""
-    others = [column for column in table.columns if column not in times]
-    numeric = [
-        column
-        for column in others
-        if column.meaning in ("count", "")
-        and (column.kind == "number" or (column.meaning == "count" and _is_sparse(column)))
-    ]
+    head = rows[:ROWS_OF_EVIDENCE]
+    repeats = len(np.unique(times.parts[head], axis=0)) < len(head)
+    others = [column for column in table.columns if column not in times.columns]
+    numeric = [c for c in others if c.meaning in ("count", "") and _may_be_counts(c)]
     if len(numeric) > 1 or repeats:
         numeric = [c for c in numeric if not _is_running_number(c, table, rows, repeats)]
     likely = [c for c in numeric if c.meaning == "count" or _is_mostly_whole(c)] or numeric
+    check_for_patients(likely, table, times, head)
     if len(likely) > 1:
-        likely.sort(key=lambda column: column.meaning != "count")
-        raise ModelError(
-            f"The columns {names_of(likely)} may each hold the counts. Choose one, as in "
-            f"count={likely[0].name!r}, or give count=1 if each row is one case."
-        )
-    of_people = any(OF_A_PERSON.intersection(words(column.name)) for column in table.columns)
-    if not likely and (any(map(_is_of_a_group, others)) or not (repeats or of_people)):
-        raise ModelError(
-            f"None of the columns {names_of(table.columns)} looks like counts. Name one with "
-            "`count`, or give count=1 if each row is one case."
-        )
+        raise which_counts([column.at(head) for column in likely], or_listed=True)
+    if likely:
+        check_rivals(likely[0], table, times, head)
+    else:
+        check_line_list(table, times, head, repeats)
     return likely
 
 
-def _is_of_a_group(column: Column) -> bool:
-    """Whether a column's numbers, though not taken for counts, tell against a list of cases."""
-    counts = column.meaning == "label" and mentions(column.name, "count")  # "Cases under age 5"
-    repeated = column.meaning == "serial" and len(set(column.sample)) < len(column.sample)
-    tells = (counts and "id" not in words(column.name)) or repeated or column.meaning == "measure"
-    return column.kind == "number" and tells
-
-
-def _is_sparse(column: Column) -> bool:
-    """Whether a column holds nothing, or only marks and numbers: no names, that is."""
-    return not column.sample or not all(len(words(text)) for text in column.sample)
+def _may_be_counts(column: Column) -> bool:
+    """Whether a column holds numbers, or mostly marks such as "-": no names, that is."""
+    if column.meaning == "count" and column.kind != "number":
+        return not column.sample or not all(len(words(text)) for text in column.sample)
+    is_marked = column.kind == "text" and not any(map(words, column.sample))
+    return column.kind == "number" or (is_marked and "number" in map(kind_of, column.sample))
 
 
 def _is_running_number(column: Column, table: Table, rows: np.ndarray, repeats: bool) -> bool:
@@ -78,7 +70,12 @@ def read_counts(
     notes: list[str],
 ) -> np.ndarray:
     """The counts in some rows of a column, with NaN for those that were not reported."""
-    column = Column(column.name, column.cells[rows])
+    column = column.at(rows)
+    if Covered in (types := list(map(type, column.cells))):
+        raise ModelError(
+            f"In {table.place(rows[types.index(Covered)])}, a merged cell holds one count for "
+            "several rows or columns. Unmerge it, and give each its own count."
+        )
     decimal = decimal or _decimal_mark(column, notes)
     values = column.map(lambda text: marks.get(plain(text), value_of(text, decimal)), float)
     is_count = (values >= 0) & (values <= LARGEST_COUNT) & (values == np.floor(values))
@@ -90,9 +87,11 @@ def read_counts(
                 f"{where} is not a whole number of cases, 0 or more. "
                 f"Correct it, or if {column.name!r} holds rates, name another column with `count`."
             )
+        given = {mark: None if np.isnan(value) else int(value) for mark, value in marks.items()}
         raise ModelError(
             f"{where} is not a number. Correct it, or say what it stands for: "
-            f"marks={{{text[:60]!r}: 0}} for no cases, or None in place of the 0 for no report."
+            f"marks={given | {text[:200]: 0}!r} for no cases, "
+            "or None in place of the 0 for no report."
         )
     return values
 

@@ -28,7 +28,7 @@ class Intervals:
 
 @dataclass(frozen=True)
 class Calendar:
-    """The times of the rows that have one, and what the reader has said of them."""
+    """The times of the rows that have one, and what the caller has said of them."""
 
     table: Table
     times: Times
@@ -53,7 +53,7 @@ class Calendar:
             return _months(12 * parts[:, YEAR] + parts[:, MONTH] - 1, 1)
         if unit == "day":
             return self._days(parts[:, DAY], self.every or (1 if listed else None))
-        days = _each(parts[:, [YEAR, MONTH, DAY]], date)
+        days = ordinals(parts)
         self._refuse(days == 0, "is no date")
         months = 12 * parts[:, YEAR] + parts[:, MONTH] - 1
         firsts, lasts = (parts[:, DAY] == 1).all(), (days + 1 == _first_days(months + 1)).all()
@@ -74,6 +74,8 @@ class Calendar:
 
     def _weeks(self, parts: np.ndarray) -> Intervals:
         """Weeks are numbered in two ways, which differ in the years that have a week 53."""
+        in_own_year = _in_their_own_years(parts)
+        moved, parts = (in_own_year != parts).any(), in_own_year
         written_as_iso = "-W" in self.times.columns[0].cells[self.rows[0]].upper()
         systems = [self.weeks] if self.weeks else sorted(WEEKS, reverse=written_as_iso)
         starts = {
@@ -87,8 +89,17 @@ class Calendar:
 
         system = min(systems, key=misfit)
         why = "" if system == systems[0] else ", as the turn of the year suggests"
-        self._refuse(starts[system] == 0, "is a week which that year does not have")
-        return _regular(starts[system], 7, WEEKS[system] + why)
+        self._refuse(parts[:, WEEK] > 53, "is a week which that year does not have")
+        if self.weeks:
+            fault = "is a week which that year does not have. With weeks=None, weeks follow"
+            self._refuse(starts[system] == 0, f"{fault} one another whatever the calendar")
+        if not moved and starts[system].all():
+            return _regular(starts[system], 7, WEEKS[system] + why)
+        self.times.warnings.append(
+            "At the turn of a year, the weeks are numbered neither as the CDC's nor as ISO's. "
+            "They were taken one after another, so their dates may be out by some days."
+        )
+        return _regular(_in_a_row(parts, system), 7, "weeks, one after another")
 
     def _days(self, days: np.ndarray, every: int | str | None, listed: bool = False) -> Intervals:
         distinct = np.unique(days)
@@ -120,6 +131,33 @@ class Calendar:
         return _regular(days - (step - 1) * ending, step, note)
 
 
+def _in_their_own_years(parts: np.ndarray) -> np.ndarray:
+    """A week that spans New Year may carry the other year, as in 2004 52, 2005 53, 2005 1."""
+    changes = np.append(True, np.diff(parts, axis=0).any(axis=1))
+    runs = parts[changes]
+    year, week = runs[:, YEAR], runs[:, WEEK]
+    into, out_of = np.diff(year)[:-1], np.diff(year)[1:]
+    before, own, after = week[:-2], week[1:-1], week[2:]
+    last = (into == 1) & (out_of == 0) & (own >= 52) & (own == before + 1) & (after == 1)
+    first = (into == 0) & (out_of == 1) & (before >= 52) & (own == 1) & (after == 2)
+    year[1:-1] += first.astype(int) - last
+    return runs[np.cumsum(changes) - 1]
+
+
+def _in_a_row(parts: np.ndarray, system: str) -> np.ndarray:
+    """The first days of weeks, where a year has as many weeks as the file gives it."""
+    first = parts[:, YEAR].min()
+    lengths = np.zeros(np.ptp(parts[:, YEAR]) + 1, dtype=int)
+    np.maximum.at(lengths, parts[:, YEAR] - first, parts[:, WEEK])
+    earlier = np.cumsum([0, *np.where(lengths < 51, 52, lengths)])[parts[:, YEAR] - first]
+    return Week(int(first), 1, system).startdate().toordinal() + 7 * (earlier + parts[:, WEEK] - 1)
+
+
+def ordinals(parts: np.ndarray) -> np.ndarray:
+    """The ordinal of each row's date, or 0 where there is no such day."""
+    return _each(parts[:, [YEAR, MONTH, DAY]], date)
+
+
 def _each(parts: np.ndarray, day_of: Any) -> np.ndarray:
     """The ordinal of `day_of(*row)` for each row, or 0 where there is no such day."""
     codes, _ = pd.factorize(parts @ 1000 ** np.arange(parts.shape[1])[::-1])
@@ -135,7 +173,7 @@ def _each(parts: np.ndarray, day_of: Any) -> np.ndarray:
 def _regular(starts: np.ndarray, step: int, note: str) -> Intervals:
     index = (starts - starts.min()) // step
     if index.max() >= MOST_INTERVALS:
-        raise ModelError(f"The times span more than {MOST_INTERVALS:,} intervals, the limit.")
+        raise ModelError(f"The times span more than {MOST_INTERVALS} intervals, the limit.")
     return Intervals(index, starts.min() + step * np.arange(index.max() + 2), note)
 
 

@@ -1,6 +1,5 @@
-"""Find the table in a grid of texts: its header, its columns, and what lies above it."""
+"""A table of texts: its columns, the rows that `where` keeps, and a report of what was done."""
 
-import re
 from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
@@ -11,15 +10,15 @@ import numpy as np
 import pandas as pd
 
 from ...core.errors import ModelError, quoted, suggestion
-from .cells import YEARS, kind_of, meaning, plain, whole
+from .cells import is_total, kind_of, meaning, plain, value_of
 from .grid import SAMPLE_ROWS, Texts
 
-TIMES = ("date", "week", "month", "pair")
+WAY_OUT = "Or arrange the table with pandas, and give `read_cases` the DataFrame."
 
 
 @dataclass
 class Report:
-    """What `Cases` is to show of a reading."""
+    """What `Cases` is to show of how a file was read."""
 
     source: dict[str, str] = field(default_factory=dict)
     skipped: list[str] = field(default_factory=list)
@@ -28,8 +27,12 @@ class Report:
 
 @dataclass(frozen=True, eq=False)
 class Column:
+    """`levels` are its headings from the top down. `alias` is the last, numbered if it repeats."""
+
     name: str
     cells: Texts
+    levels: tuple[str, ...] = ()
+    alias: str = ""
 
     @cached_property
     def distinct(self) -> tuple[np.ndarray, list[str]]:
@@ -53,11 +56,35 @@ class Column:
 
     @cached_property
     def kind(self) -> str:
-        return _usual(map(kind_of, self.sample))
+        return usual_kind(map(kind_of, self.sample))
 
     @cached_property
     def meaning(self) -> str:
-        return meaning(self.name)
+        return meaning(self.levels[-1] if self.levels else "") or meaning(self.name)
+
+    @cached_property
+    def numbers(self) -> np.ndarray:
+        """The number in each cell, and NaN where there is none."""
+        return np.nan_to_num(self.map(value_of, float), nan=np.nan, posinf=np.nan, neginf=np.nan)
+
+    @cached_property
+    def blank(self) -> np.ndarray:
+        return self.map(lambda text: not text.strip())
+
+    def at(self, rows: np.ndarray) -> "Column":
+        return replace(self, cells=self.cells[rows])
+
+    def filled_down(self) -> "Column":
+        """Each empty cell takes the text above it."""
+        return self.at(np.maximum.accumulate(np.where(self.blank, 0, np.arange(len(self.cells)))))
+
+    @cached_property
+    def as_label(self) -> "Column":
+        """The column filled down, if it names each block of rows only in the block's first row."""
+        heads = np.flatnonzero(~self.blank & ~self.map(is_total))
+        if heads.size and self.blank.mean() >= 0.5 and np.diff(heads).min(initial=2) > 1:
+            return self.filled_down() if heads[0] <= 1 else self
+        return self
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,21 +94,33 @@ class Table:
     columns: list[Column]
     rows: np.ndarray
     across: Column | None = None  # the headings of a table that had times across, once unfolded
+    sections: Column | None = None  # the title above each row, where titles divide the rows
+    where: dict[str, Any] = field(default_factory=dict)  # what chose these rows
+
+    @property
+    def with_sections(self) -> list[Column]:
+        return [*self.columns, self.sections] if self.sections else self.columns
 
     def column(self, name: object, argument: str) -> Column:
         for fold in (str.strip, plain):
-            for column in self.columns:
-                if fold(column.name) == fold(str(name)):
+            for column in self.with_sections:
+                if fold(str(name)) in (fold(column.name), fold(column.alias or column.name)):
                     return column
         hint = suggestion(name, [column.name[:40] for column in self.columns[:40]])
         raise ModelError(f"`{argument}` names {name!r:.80}, but there is no such column. {hint}")
 
     def take(self, kept: np.ndarray) -> "Table":
-        if kept.all():
+        """The rows of a mask, or those with the given indices."""
+        if kept.dtype == bool and kept.all():
             return self
-        columns = [Column(column.name, column.cells[kept]) for column in self.columns]
+        columns = [column.at(kept) for column in self.columns]
         across = self.across and columns[self.columns.index(self.across)]
-        return replace(self, columns=columns, rows=self.rows[kept], across=across)
+        sections = self.sections and self.sections.at(kept)
+        return Table(columns, self.rows[kept], across, sections, self.where)
+
+    def advice(self, column: Column, values: object) -> str:
+        """The whole argument that narrows these rows to some values of a column."""
+        return f"where={self.where | {column.name: values}!r}"
 
     def place(self, index: Any) -> str:
         under = f" under {self.across.cells[index]!r:.40}" if self.across else ""
@@ -97,7 +136,7 @@ def names_of(columns: Iterable[Column]) -> str:
 
 def some(texts: list[str], most: int = 8) -> str:
     """The first few of a file's texts, for a message."""
-    more = f" and {len(texts) - most:,} more" if len(texts) > most else ""
+    more = f" and {len(texts) - most} more" if len(texts) > most else ""
     return quoted(text[:40] for text in texts[:most]) + more
 
 
@@ -105,68 +144,7 @@ def joined(cells: Iterable[str]) -> str:
     return ", ".join(filter(None, map(str.strip, cells)))[:200]
 
 
-def find_table(grid: Texts, report: Report) -> Table:
-    filled = grid != ""
-    rows = np.flatnonzero(filled.any(axis=1))
-    top = [[cell.strip() for cell in grid[row]] for row in rows[:SAMPLE_ROWS]]
-    if not any(map(any, top)):
-        raise ModelError("The file is empty.")
-    at, names = _header(top)
-    report.skipped += [
-        f"row {rows[i] + 1}, above the header: {joined(top[i])}" for i in range(at) if any(top[i])
-    ]
-    rows, columns, seen = rows[at + 1 :], [], Counter[str]()
-    if not rows.size:
-        raise ModelError(f"There is no row of data under {joined(names)!r}.")
-    # With no empty row among them, the rows need not be copied.
-    body = grid[rows[0] : rows[-1] + 1] if np.ptp(rows) < len(rows) else grid[rows]
-    for index, name in enumerate(names):
-        if name or filled[rows, index].any():
-            name = " ".join(name.split()) or f"column {index + 1}"
-            seen[name] += 1
-            name += f" ({seen[name]})" if seen[name] > 1 else ""
-            columns.append(Column(name, body[:, index]))
-    return Table(columns, rows + 1)
-
-
-def _header(top: list[list[str]]) -> tuple[int, list[str]]:
-    """Which of the first rows names the columns, or -1, and the names.
-
-    It lies above the first row that looks like the rest. Titles, units and groups of columns
-    may lie there too, so it is the one that names the most columns of times and numbers.
-    """
-    kinds = [[kind_of(cell) for cell in row] for row in top]
-    with_values = [row for row in kinds if set(row) - {"text", "empty"}]
-    if not with_values:
-        raise ModelError(f"No row holds a date or a number. The first is {joined(top[0])!r}.")
-    usual = [_usual(column) for column in zip(*with_values, strict=True)]
-    valued = [i for i, kind in enumerate(usual) if kind not in ("text", "empty")] or [0]
-    key = next((i for i in valued if usual[i] in TIMES), valued[0])
-
-    def is_data(at: int) -> bool:
-        alike = all(kinds[at][i] in (usual[i], "empty") for i in valued)
-        return alike and kinds[at][key] != "empty" and not _years_across(top[at])
-
-    def names(at: int) -> list[str]:
-        above = top[at - 1] if at and sum(map(bool, top[at - 1])) > 1 else top[at]
-        return [own or merged for own, merged in zip(top[at], above, strict=True)]
-
-    def may_be_header(at: int) -> bool:
-        values = any(kinds[at][i] == usual[i] for i in valued)
-        enough = sum(map(bool, top[at])) >= min(2, len(valued))
-        return enough and (not values or _years_across(top[at]) or _years_beside(top[at], key))
-
-    def merit(at: int) -> tuple[int, int, int]:
-        named = {names(at)[i] for i in valued} - {""}
-        units = sum(name[0] in "([" for name in named)
-        return len(named) - units, sum(bool(meaning(name)) for name in set(names(at))), at
-
-    first = next((at for at in range(len(top)) if is_data(at)), len(top))
-    at = max(filter(may_be_header, range(first)), key=merit, default=-1)
-    return at, names(at) if at >= 0 else [""] * len(usual)
-
-
-def _usual(kinds: Iterable[str]) -> str:
+def usual_kind(kinds: Iterable[str]) -> str:
     """The most common kind of the filled cells. In a tie, the one least like a heading."""
     counted = Counter(kind for kind in kinds if kind != "empty")
     return max(
@@ -174,23 +152,11 @@ def _usual(kinds: Iterable[str]) -> str:
     )
 
 
-def _years_across(row: list[str]) -> bool:
-    numbers = [whole(cell) or 0 for cell in row if kind_of(cell) == "number"]
-    in_order = len(numbers) > 1 and set(np.diff(numbers).tolist()) in ({1}, {-1})
-    has_time = any(kind_of(cell) in TIMES for cell in row)
-    return in_order and numbers[0] in YEARS and not has_time
-
-
-def _years_beside(row: list[str], key: int) -> bool:
-    """Whether a row is like `Month, 2019, 2022`."""
-    years = all(whole(cell) in YEARS for cell in row if kind_of(cell) == "number")
-    return years and meaning(row[key]) in ("month", "week")
-
-
 def select(table: Table, where: dict[str, Any], report: Report) -> Table:
     """The rows in which each named column has the given value, or one of those given."""
     for name, wanted in where.items():
-        column = table.column(name, "where")
+        written = table.column(name, "where")
+        column = written.as_label
         values = list(wanted) if isinstance(wanted, list | tuple | set | range) else [wanted]
         keys = [plain(str(value)) for value in values]
         present = {plain(text): text.strip() for text in column.distinct[1]}
@@ -202,51 +168,14 @@ def select(table: Table, where: dict[str, Any], report: Report) -> Table:
         kept = column.map(lambda text, keys=keys: plain(text) in keys)  # type: ignore[misc]
         if not kept.any():
             raise ModelError(f"`where` gives no value for {column.name!r}.")
-        blank = column.map(lambda text: not text.strip()) & ~kept
-        if (kept[:-1] & blank[1:]).any():
+        blank = column.blank & ~kept
+        if (kept & written.blank).any() and column is not written:
+            report.warnings.append(f"Empty cells of {column.name!r} were read as the cell above.")
+        elif (kept[:-1] & blank[1:]).any():
             report.warnings.append(
-                f"{column.name!r} is empty in {blank.sum():,} rows, which were left out. "
-                "If its cells are merged, fill them in."
+                f"{column.name!r} is empty in {blank.sum()} rows, which were left out. "
+                "If they belong to the row above, fill them in."
             )
-        report.skipped.append(
-            f"{(~kept).sum():,} rows whose {column.name!r} is not {quoted(values)}"
-        )
-        table = table.take(kept)
+        report.skipped.append(f"{(~kept).sum()} rows whose {column.name!r} is not {quoted(values)}")
+        table = replace(table.take(kept), where=table.where | {column.name: wanted})
     return table
-
-
-def unfold(table: Table, count: list[object]) -> Table:
-    """A table with times across the top as one with a row for each cell; any other as it is."""
-    down = [c for c in table.columns if c.kind in TIMES or c.meaning in ("week", "month")]
-    wide = [c for c in table.columns if kind_of(c.name) in TIMES and c.kind not in TIMES]
-    headings, unit = {c: c.name for c in wide}, "headings"
-    if len(wide) < 2:
-        split = {c: re.split(r"(?<!\d)((?:19|20)\d\d)(?!\d)", c.name) for c in table.columns}
-        split = {c: parts for c, parts in split.items() if len(parts) == 3 and c.kind not in TIMES}
-        dated = any(re.search(r"\d{4}", text) for c in down for text in c.sample[:1])
-        if dated or any(c.meaning == "year" and c not in split for c in table.columns):
-            return table
-        headings, unit = {c: parts[1] for c, parts in split.items()}, "year"
-    chosen = [table.column(name, "count") for name in count] or list(headings)
-    if not headings or not set(chosen) <= set(headings):
-        return table
-    if unit == "year":
-        rests = {plain(c.name.replace(headings[c], "")) for c in chosen}
-        if len(rests) > 1 and not count:
-            raise ModelError(
-                f"The columns {names_of(chosen)} may not all count the same thing. "
-                f"List those that do, as in count=[{chosen[0].name!r}]."
-            )
-        if (
-            len(chosen) == 1 and rests != {""} and not count
-        ):  # "Cases 2019" may be no more than a title
-            return table
-    rest = [
-        Column(c.name, np.tile(c.cells, len(chosen))) for c in table.columns if c not in headings
-    ]
-    heads = np.array([headings[c] for c in chosen], dtype=object)
-    across = Column(unit, np.repeat(heads, len(table.rows)))
-    counts = Column(
-        f"{chosen[0].name} to {chosen[-1].name}", np.concatenate([c.cells for c in chosen])
-    )
-    return Table([*rest, across, counts], np.tile(table.rows, len(chosen)), across)
