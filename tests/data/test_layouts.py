@@ -131,6 +131,7 @@ LAYOUTS = {
         [FIRST],
         [6, 16, 18],
     ),
+    "cases and deaths as rows": ("Uraian;Jan;Feb|Kasus;40;9|Mati;1;0", ADD, [FIRST], [40, 9]),
     "two choices of rows": (
         "Kec;Ket;Jan;Feb|Alfa;P;4;9|;M;0;1|Beta;P;2;7|;M;1;0",
         YEAR,
@@ -336,6 +337,7 @@ def test_dates_that_may_have_the_year_first_are_asked_about(read):
         (PLACES + "Jumlah;7;18;20;4|Tahun lalu;1;30;2;2", ADD, "not what the rows of totals state"),
         ("Tahun;Bulan;Kasus|2020;Nov;4|;Des;9|;Jan;1", {}, "pass New Year"),
         ("Bulan;Kasus|" + down(MONTHS, A) + "|" + down(MONTHS, B), YEAR, "another year"),
+        ("Kec;Ket;Jan;Feb|A;P;4;9|;M;0;1|B;P;2;7|;M;1;0", ADD, "'P', 'M' in 'Ket' were summed"),
         ("Bulan;Kumulatif|" + down(MONTHS[:3], [3, 9, 30]), YEAR, "cumulative"),
         ("Bulan;2019;2020|" + down(MONTHS, np.cumsum(A), np.cumsum(B)), {}, "only at New Year"),
         (

@@ -10,6 +10,8 @@ import numpy as np
 
 from ..core.errors import ModelError
 from ..core.inputs import number
+from ..core.language import language, tr
+from ..core.numerals import numeral
 from ..core.system import Array
 from . import plain_text
 from .dates import on_calendar
@@ -153,27 +155,36 @@ class Cases:
 
     def _span(self, i: int = 0, j: int = -1) -> str:
         first, last = self.edges[i], self.edges[j]
-        times = f"time {first:.10g} to {last:.10g}"
+        times = {"first": f"{first:.10g}", "last": f"{last:.10g}"}
         if self.start is None:
-            return f"from {times}"
+            return tr("from time {first} to {last}", **times)
         days = (self.start + timedelta(day) for day in (np.floor(first), np.ceil(last) - 1))
-        return "from {} to {} ({})".format(*(f"{d.day} {d:%B} {d.year}" for d in days), times)
+        begin, end = (f"{d.day} {d:%B} {d.year}" if language() == "en" else str(d) for d in days)
+        return tr("from {begin} to {end} (time {first} to {last})", begin=begin, end=end, **times)
+
+    def _intervals(self) -> str:
+        shortest, longest = (f"{pick(np.diff(self.edges)):.6g}" for pick in (np.min, np.max))
+        length = shortest if shortest == longest else tr("{a} to {b}", a=shortest, b=longest)
+        blanks = {"n": numeral(len(self)), "length": length}
+        if self.start is None:
+            return tr("{n}, of length {length}", **blanks)
+        if length == "1":
+            return tr("{n}, of 1 day", **blanks)
+        return tr("{n}, of {length} days", **blanks)
 
     def _rows(self) -> list[tuple[str, str]]:
-        shortest, longest = (f"{pick(np.diff(self.edges)):.6g}" for pick in (np.min, np.max))
-        length = shortest if shortest == longest else f"{shortest} to {longest}"
-        unit = " day" if length == "1" else " days"
-        length = length + unit if self.start else f"length {length}"
-        rows = [*self.source.items(), ("Span", self._span())]
-        rows += [("Intervals", f"{len(self)}, of {length}"), ("Total", f"{self.total}")]
+        rows = [(tr(label), text) for label, text in self.source.items()]
+        rows += [(tr("Span"), self._span()), (tr("Intervals"), self._intervals())]
+        rows.append((tr("Total"), numeral(self.total)))
         if self.total:
             i = int(np.nanargmax(self.counts))
-            rows.append(("Highest", f"{self.counts[i]:.0f}, {self._span(i, i + 1)}"))
+            rows.append((tr("Highest"), f"{numeral(int(self.counts[i]))}, {self._span(i, i + 1)}"))
         if (gaps := np.flatnonzero(np.isnan(self.counts))).size:
-            which = "1," if len(gaps) == 1 else f"{len(gaps)}, the first"
-            rows.append(("Not reported", f"{which} {self._span(gaps[0], gaps[0] + 1)}"))
-        rows += [("Skipped", text) for text in plain_text.first_few(self.skipped)]
-        return rows + [("Warning", text) for text in self.warnings]
+            span = self._span(gaps[0], gaps[0] + 1)
+            several = tr("{n}, the first {span}", n=numeral(len(gaps)), span=span)
+            rows.append((tr("Not reported"), several if len(gaps) > 1 else f"1, {span}"))
+        rows += [(tr("Skipped"), text) for text in plain_text.first_few(self.skipped)]
+        return rows + [(tr("Warning"), text) for text in self.warnings]
 
     def __len__(self) -> int:
         return len(self.counts)

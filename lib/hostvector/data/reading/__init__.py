@@ -18,6 +18,7 @@ import pandas as pd
 
 from ...core.errors import ModelError
 from ...core.inputs import by_name
+from ...core.language import translatable
 from ..cases import Cases
 from .cells import plain
 from .counts import choose_counts, read_counts
@@ -105,7 +106,7 @@ def read_cases(
             every=every,
             ending=ending,
         )
-        return _read(grid, request, Report({"File": f"{name}, {grid.form}"}))
+        return _read(grid, request, Report({translatable("File"): f"{name}, {grid.form}"}))
     except ModelError as error:
         raise ModelError(f"{name}: {error}") from None
 
@@ -151,7 +152,7 @@ def _read(grid: Grid, asked: Request, report: Report) -> Cases:
     if not asked.where:
         _check_totals(totals, counts, report)
     if unused := [c for c in table.columns if c not in times.columns + counted]:
-        report.source["Other columns"] = names_of(unused)
+        report.source[translatable("Other columns")] = names_of(unused)
     return _cases(counts, laid, times, report)
 
 
@@ -243,7 +244,7 @@ def _values(
             "If it holds formulas, open the workbook in a spreadsheet and save it again."
         )
     which = "the sum of the columns" if counted[1:] else "the columns" if table.across else "column"
-    report.source["Counts"] = ", ".join([f"{which} {names_of(counted)}", *notes])
+    report.source[translatable("Counts")] = ", ".join([f"{which} {names_of(counted)}", *notes])
     return values
 
 
@@ -294,7 +295,7 @@ def _check_totals(totals: list[float], counts: np.ndarray, report: Report) -> No
 def _cases(counts: np.ndarray, laid: Intervals, times: Times, report: Report) -> Cases:
     which = "columns" if times.columns[1:] else "column"
     when = ", ".join([f"{which} {names_of(times.columns)}", *times.notes, laid.note])
-    source = {"File": report.source["File"], "Times": when} | report.source
+    source = {"File": report.source["File"], translatable("Times"): when} | report.source
     start = None if times.unit == "day" else date.fromordinal(laid.edges[0])
     if start:
         years = np.array([date.fromordinal(day + 3).year for day in laid.edges[:-1]])  # mid-week

@@ -101,7 +101,7 @@ def role_of(column: Column, named: bool = False) -> str:
         return "date"
     if meaning == "date":
         return "day" if middle <= 31 else ""
-    if meaning == "year" and middle not in YEARS:
+    if meaning == "year" and int(middle) not in YEARS:
         return ""
     if meaning in PARTS:
         return meaning

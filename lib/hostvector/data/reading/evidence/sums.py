@@ -1,5 +1,6 @@
 """Evidence against summing the rows of an interval: some may be totals of the others."""
 
+import re
 from collections.abc import Iterator
 from itertools import chain
 
@@ -7,12 +8,14 @@ import numpy as np
 import pandas as pd
 
 from ....core.errors import ModelError
-from ..cells import is_total
+from ..cells import CASES, is_total, words
 from ..table import Column, Report, Table, names_of, some
 from ..times import Times
 
 PROOF_INTERVALS, PROOF_CASES = 3, 20  # with fewer, a row may equal a sum by coincidence
 MOST_CELLS = 5_000_000  # labels times intervals, in the search for totals
+MOST_VARIABLES = 6  # a label with more values names places
+LOPSIDED = 0.1  # deaths are a smaller part of cases than this
 SUM = "the sum of"
 
 
@@ -72,6 +75,8 @@ def without_totals(
         report.skipped += [f"row {row}, a total of other rows" for row in numbers[:100]]
     if marked.any():
         _check_marked_totals(index, values, kept, marked, report)
+    unlisted = [c.as_label.at(kept) for c in labels if c not in listed and c is not table.sections]
+    _check_variables(table, unlisted, values[kept], report)
     if table.sections in labels and table.sections not in listed:
         _check_sections(table, labels, index, kept)
     return kept
@@ -162,6 +167,29 @@ def _check_marked_totals(
         report.warnings.append(
             f"The counts add up to {found:.0f}, which is not what the rows of totals state."
         )
+
+
+def _check_variables(
+    table: Table, labels: list[Column], values: np.ndarray, report: Report
+) -> None:
+    """A label may say what a row counts, as "Cases" and "Deaths" do, and not whose it is."""
+    for label in labels:
+        codes, texts = label.distinct
+        if not 1 < len(texts) <= MOST_VARIABLES or "" in texts:
+            continue
+        cases = [text for text in texts if any(re.fullmatch(CASES, w) for w in words(text))]
+        if cases and len(cases) < len(texts):
+            raise ModelError(
+                f"{label.name!r} has {some(texts)}, which may not all be cases. Choose with "
+                f"{table.advice(label, cases[0])}, or add all by {table.advice(label, texts)}."
+            )
+        sums, sizes = np.bincount(codes, values), np.bincount(codes)
+        crossed = any(len(set(c.cells[codes == 0]) & set(c.cells[codes == 1])) > 1 for c in labels)
+        if crossed and np.ptp(sizes) == 0 and sums.min() < LOPSIDED * sums.max():
+            report.warnings.append(
+                f"The rows with {some(texts)} in {label.name!r} were summed. If they count "
+                "different things, such as cases and deaths, choose with `where`."
+            )
 
 
 def _check_sections(
