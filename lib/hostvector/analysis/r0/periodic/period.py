@@ -46,10 +46,8 @@ class Period:
         known = dict(zip(self.system.constants, map(sp.Float, self.pieces[0][2]), strict=True))
         waves = sp.ordered(sp.Tuple(*uninfected(self.system).rhs.values()).atoms(sp.sin, sp.cos))
         speeds = (wave.args[0].diff(TIME).xreplace(known) for wave in waves)
-        half_turns = (float(x) * self.length / np.pi for x in speeds if x.is_comparable and x != 0)
-        factor = next(
-            (round(x) / x for x in half_turns if abs(x - round(x)) < MISMATCH * abs(x)), 1
-        )
+        halves = (float(x) * self.length / np.pi for x in speeds if x.is_comparable and x != 0)
+        factor = next((round(x) / x for x in halves if abs(round(x) / x - 1) < MISMATCH), 1.0)
         self.length *= factor
         self.pieces = [(factor * begin, factor * end, p) for begin, end, p in self.pieces]
 
