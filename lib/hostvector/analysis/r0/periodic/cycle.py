@@ -56,8 +56,8 @@ class Cycle:
         present, state = self.present, [0.0] * len(start)
 
         def rhs(x: Array, t: float, begin: float, p: list[float]) -> list[float]:
-            for i, value in zip(present, x.tolist(), strict=True):
-                state[i] = max(value, 0.0)
+            for i, value in zip(present, x.tolist()):  # noqa: B905 (the keyword is slow here)
+                state[i] = 0.0 if value < 0.0 else value
             rates = self.system.rhs_at(begin + t, state, p)
             return [rates[i] for i in present]
 
