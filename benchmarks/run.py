@@ -76,7 +76,7 @@ def with_solve_ivp(rhs, jacobian, start, own, times, rtol, atol):
 def roadrunner_solver(rhs, size, constants, stiff):
     import roadrunner
 
-    names = [f"x{letter}" for letter in ascii_letters[: size + constants]]
+    names = [f"z{letter}" for letter in ascii_letters[: size + constants]]
     state, own = sp.symbols(names[:size]), sp.symbols(names[size:])
     rules = "".join(
         f'<rateRule variable="{name}"><math xmlns="http://www.w3.org/1998/Math/MathML">'

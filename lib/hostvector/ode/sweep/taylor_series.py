@@ -25,27 +25,31 @@ class Series:
 
     def __init__(self, recurrence: Recurrence) -> None:
         self.recurrence = recurrence
+        # The matrix has a column for each pair of a row and a factor that differs between sets.
+        pairs = [(term.row, term.own) for term in recurrence.terms]
+        self.pairs = {pair: j for j, pair in enumerate(dict.fromkeys(pairs))}
+        self.columns = [self.pairs[pair] for pair in pairs]
+        self.term_rows = np.array([recurrence.place[row] for row, _ in self.pairs])
 
     def assign(self, values: Mapping[str, Any]) -> None:
         """Take a number, or an array over the sets, for each parameter."""
         plan, value = self.recurrence, cache(partial(_value, values=values))
         self.numbers = {row: value(part) for row, part in plan.constants.items()}
-        # The matrix has a column for each pair of a row and a factor that differs between sets.
-        pairs = dict.fromkeys((term.row, term.own) for term in plan.terms)
-        column = {pair: j for j, pair in enumerate(pairs)}
-        self.term_rows = np.array([plan.place[row] for row, _ in pairs])
-        self.own = np.array(np.broadcast_arrays(*(np.atleast_1d(value(own)) for _, own in pairs)))
-        matrix = np.zeros((plan.compartments, len(pairs)))
+        self.own = [value(own) for _, own in self.pairs]
+        matrix = np.zeros((plan.compartments, len(self.pairs)))
         # A series holds only while every gap keeps its sign, and no compartment turns negative.
         watched = set(plan.gaps)
-        for term in plan.terms:
+        for term, column in zip(plan.terms, self.columns, strict=True):
             weight = value(term.shared)
-            matrix[term.equation, column[term.row, term.own]] += weight
+            matrix[term.equation, column] += weight
             if not (term.vanishes or (term.positive and np.all(weight * value(term.own) >= 0))):
                 watched.add(term.equation)
         self.watched = sorted(plan.place[row] for row in watched)
-        sparse = csr_array(matrix) if plan.compartments >= SPARSE_FROM else None
-        self.matrices = [(matrix if sparse is None else sparse) / k for k in range(1, ORDER + 1)]
+        if plan.compartments >= SPARSE_FROM:
+            sparse = csr_array(matrix)
+            self.matrices = [sparse / k for k in range(1, ORDER + 1)]
+        else:
+            self.matrices = list(matrix / DEGREES[1:, None])
 
     def load(self, sets: Any) -> None:
         """Make room for these sets."""
@@ -55,8 +59,9 @@ class Series:
         for row, value in self.numbers.items():
             rows[row][0] = value[sets] if np.ndim(value) else value
         self.time, self.c = rows[plan.compartments], self.space[:, : plan.compartments]
-        self.factors = self.own.take(sets, axis=1, mode="clip")  # one column may serve all sets
-        self.weights, self.terms = np.empty((2, *self.factors.shape))
+        self.factors, self.weights, self.terms = np.empty((3, len(self.own), len(sets)))
+        for j, value in enumerate(self.own):
+            self.factors[j] = value[sets] if value.ndim else value
         self.calls: list[Callable[..., None]] = []
         for group in plan.groups:
             if len(group) >= MIN_GROUP:
