@@ -42,7 +42,6 @@ class Accuracy:
 
 
 FULL_ACCURACY = Accuracy()
-Effort, FULL_EFFORT = Accuracy, FULL_ACCURACY
 
 
 def integrate(rhs: Callable[..., Any], start: Array, times: Any, **options: Any) -> Array | None:

@@ -22,7 +22,6 @@ from .taylor_stepper import Batch
 CHUNK_SETS = 2048  # enough to hide NumPy's overhead, few enough for the processor's cache
 CHUNK_NUMBERS = 5_000_000  # in a chunk's workspace, and in its curves
 MIN_BATCH_SETS = 4  # a batch needs more than this: so few sets are solved sooner one by one
-FEW = MIN_BATCH_SETS
 STIFF_TASK_SETS = 16  # sets for the stiff solver in one task of an executor
 
 
@@ -46,7 +45,6 @@ def solve_sets(
     *,
     chunk: int = CHUNK_SETS,
     accuracy: Accuracy = FULL_ACCURACY,
-    effort: Accuracy | None = None,
 ) -> Array:
     """A sweep for a search, of shape (compartments, sets, times). A set that fails is all NaN.
 
@@ -54,7 +52,7 @@ def solve_sets(
     """
     arrays = [v for v in [*values.values(), *initial.values()] if isinstance(v, np.ndarray)]
     sets = Sets(np.arange(len(arrays[0]) if arrays else 1), dict(values), dict(initial))
-    job = _Job(Parcel(system), times, effort or accuracy, lenient=True)
+    job = _Job(Parcel(system), times, accuracy, lenient=True)
     return job.solve(sets, chunk, executor, Progress("", silent=True))
 
 
