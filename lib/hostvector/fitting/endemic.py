@@ -20,6 +20,7 @@ from ..core.schedule import schedules_in
 from ..core.system import Array, System
 
 PREVALENCES = np.array([1.0, 1e-3])  # of the first guesses, beside the other compartments
+SIZES = np.geomspace(1e-6, 1e12, 19)  # tried for a population of which `initial` says nothing
 MAX_ITERATIONS = 60
 LONGEST_STEP = 3.0  # in a logarithm
 LEAST_DAMPING = 1e-14
@@ -98,6 +99,9 @@ class EndemicStart:
         for group in roles_of(self.system).populations:
             total = given[group].sum(axis=0)
             even[group] = np.where(total > 0, total, given.max(initial=1.0)) / len(group)
+        for group in roles_of(self.system).populations:
+            if not given[group].any():
+                even[group] = self._balanced_size(even, group, p)
         filled = given > 0
         filled[[*self.system.infected_indices, *roles_of(self.system).at_risk]] = True
         for _ in self.living:
@@ -106,6 +110,14 @@ class EndemicStart:
             gains, losses = self._gains_and_losses(even * filled, p)
             filled &= (gains > 0) | (losses == 0)
         return even * filled
+
+    def _balanced_size(self, y: Array, group: list[int], p: Array) -> Array:
+        """The size of its compartments at which a population stops growing, if there is one."""
+        trials = y[:, None].repeat(len(SIZES), axis=1)
+        trials[group] = SIZES[:, None]
+        gains, losses = self._gains_and_losses(trials, p)[:, group].sum(axis=1)
+        first = (gains <= losses).argmax(axis=0)
+        return np.where(first > 0, SIZES[first], y[group[0]])
 
     def _roots(self, y: Array, p: Array, totals: Array) -> Array:
         roots, active = np.full_like(y, np.nan), np.arange(y.shape[1])
