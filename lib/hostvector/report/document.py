@@ -1,0 +1,140 @@
+"""A document as a list of blocks, and the Markdown that it stands for."""
+
+import base64
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from ..core.language import tr
+from ..display.tables import escape, shown
+
+_MATHS = re.compile(r"((?<!\\)\$\$.+?\$\$|(?<!\\)\$.+?(?<!\\)\$)", re.DOTALL)
+_DECIMAL_POINT = re.compile(r"(?<=\d)\.(?=\d)")
+_LIST_COMMA = re.compile(r"(?<=\d), (?=[-−]?\d)")
+WIDEST_COLUMN = 45  # in characters: a longer cell is wrapped
+
+
+class Literal(str):
+    """Markdown that shows some text exactly as it was given, whatever that text holds."""
+
+    def __new__(cls, text: object) -> "Literal":
+        printable = "".join(c if c.isprintable() else " " for c in str(text))
+        escaped = re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", " ".join(printable.split()))
+        # Jupyter would read these four as delimiters of mathematics.
+        return super().__new__(cls, re.sub(r"\\([][()])", lambda m: f"&#{ord(m[1])};", escaped))
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+    level: int = 2
+
+
+@dataclass(frozen=True)
+class Formula:
+    latex: str
+
+
+@dataclass(frozen=True)
+class Table:
+    """Its cells are values as `hv.table` takes them, or `Literal` texts."""
+
+    caption: str
+    header: Sequence[Any]
+    rows: Sequence[Sequence[Any]]
+    digits: int = 5
+
+
+@dataclass(frozen=True)
+class Figure:
+    caption: str
+    png: bytes
+
+
+@dataclass(frozen=True)
+class PageBreak:
+    pass
+
+
+Block = str | Heading | Formula | Table | Figure | PageBreak  # a string is a paragraph of Markdown
+PAGE_BREAK = "* * *"
+
+
+def numbered(blocks: Iterable[Block], counts: Counter[type]) -> Iterator[Block]:
+    """The blocks, with numbers in the captions that go on from `counts`."""
+    for block in blocks:
+        counts[type(block)] += 1
+        if isinstance(block, Table | Figure):
+            number = counts[type(block)]
+            is_table = isinstance(block, Table)
+            label = tr("Table {n}.", n=number) if is_table else tr("Figure {n}.", n=number)
+            block = replace(block, caption=f"**{label}** {block.caption}")
+        yield block
+
+
+def embedded(figure: Figure) -> str:
+    return "data:image/png;base64," + base64.b64encode(figure.png).decode()
+
+
+def markdown(
+    blocks: Iterable[Block],
+    address: Callable[[Figure], str] = embedded,
+    decimal: str = ".",
+    for_pandoc: bool = False,
+) -> str:
+    """With `for_pandoc`, captions are in the syntax that ties them to their tables and figures."""
+
+    def written(block: Block) -> str:
+        match block:
+            case Heading(text, level):
+                return f"{'#' * level} {text}"
+            case Formula(latex):
+                return f"$$\n{latex}\n$$"
+            case Table(caption) if caption:
+                return f"{'Table: ' if for_pandoc else ''}{caption}\n\n{_pipe_table(block)}"
+            case Table():
+                return _pipe_table(block)
+            case Figure(caption) if for_pandoc:
+                return f"![{caption}]({address(block)})"
+            case Figure(caption):
+                return f"![{plain(caption)}]({address(block)})\n\n{caption}"
+            case PageBreak():
+                return PAGE_BREAK
+        return str(block)
+
+    texts = map(written, blocks)
+    return "\n\n".join(map(with_decimal_comma, texts) if decimal == "," else texts) + "\n"
+
+
+def plain(caption: str) -> str:
+    """A caption without its markup, as the alternative text of a figure."""
+    return re.sub(r"[*$\\{}\[\]<>]", "", caption)
+
+
+def with_decimal_comma(text: str) -> str:
+    """The points of a `Literal` are escaped, and so they stay."""
+    parts = _MATHS.split(text)
+    for i, part in enumerate(parts):
+        parts[i] = _DECIMAL_POINT.sub("{,}" if i % 2 else ",", _LIST_COMMA.sub("; ", part))
+    return "".join(parts)
+
+
+def _pipe_table(table: Table) -> str:
+    def cell(value: Any) -> str:
+        return value if isinstance(value, Literal) else escape(shown(value, table.digits))
+
+    header, *rows = ([cell(value) for value in row] for row in [table.header, *table.rows])
+    # pandoc shares the page among the columns in proportion to these dashes.
+    rule = [":" + "-" * _column_width(column) for column in zip(header, *rows, strict=True)]
+    return "\n".join(f"| {' | '.join(row)} |" for row in [header, rule, *rows])
+
+
+def _column_width(cells: Sequence[str]) -> int:
+    def visible(cell: str) -> str:
+        return re.sub(r"\\(?:left|right|frac)|[$\\{}_^]", "", re.sub(r"\\[a-zA-Z]+", "x", cell))
+
+    heading, *texts = map(visible, cells)
+    longest_word = max(map(len, " ".join([heading, *texts]).split()), default=0)
+    return 3 + min(max(longest_word, len(heading) // 2, *map(len, texts)), WIDEST_COLUMN)
