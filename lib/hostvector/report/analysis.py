@@ -28,12 +28,16 @@ NEGLIGIBLE_INDEX = 1e-9
 def _steps(study: Study, derivation: symbolic.Derivation) -> Blocks:
     """The steps of a derivation, less the definitions that the report has given already."""
     for step in derivation.steps:
-        if kept := step.without({x for x, y in derivation.where.items() if (x, y) in study.defined}):
+        if kept := step.without(
+            {x for x, y in derivation.where.items() if (x, y) in study.defined}
+        ):
             yield kept.text
             if kept.latex:
                 yield Formula(kept.latex)
     redefined = derivation.where.keys()
-    study.defined = {(x, y) for x, y in study.defined if x not in redefined} | {*derivation.where.items()}
+    study.defined = {(x, y) for x, y in study.defined if x not in redefined} | {
+        *derivation.where.items()
+    }
 
 
 def region(study: Study) -> Blocks:

@@ -22,7 +22,9 @@ def fit(result: "Fit", study: Study) -> Blocks:
     if result.noise == "poisson":
         yield tr("The parameters are estimated by maximum likelihood, with Poisson counts.")
     else:
-        yield tr("The parameters are estimated by maximum likelihood, with negative binomial counts.")
+        yield tr(
+            "The parameters are estimated by maximum likelihood, with negative binomial counts."
+        )
     names = {"R0": "$R_0$", "reporting": tr("reporting fraction"), "dispersion": tr("dispersion")}
     rows = [
         [names.get(name) or sp.Symbol(name), value, *_interval(result, name)]

@@ -107,7 +107,9 @@ def _written(study: Study, sections: dict[str, Section], printed: Any, title: st
     summary = Part(tuple(verdicts.summary(study, checks, omitted)), study.decimal)
     parts = {"summary": (Heading(tr("Summary")), summary)} | parts
     given = study.model, study.values, study.initial, study.times
-    return Report(*given, checks, claims, omitted, _opening(title), parts, language(), study.decimal)
+    return Report(
+        *given, checks, claims, omitted, _opening(title), parts, language(), study.decimal
+    )
 
 
 def _opening(title: str | None) -> tuple[Block, ...]:
@@ -130,7 +132,9 @@ def _checked_values(system: System, values: Any) -> dict[str, Any]:
 
 
 def _checked_initial(system: System, initial: Any) -> dict[str, float]:
-    state = dict(zip(system.compartments, inputs.state_array(system, initial).tolist(), strict=True))
+    state = dict(
+        zip(system.compartments, inputs.state_array(system, initial).tolist(), strict=True)
+    )
     return {name: state[name] for name in inputs.by_name(initial, "initial", system.names)}
 
 

@@ -146,9 +146,15 @@ def solvers_agree(study: Study) -> Outcome:
 
     # The steps must be short enough to see a season, and every step of a Schedule.
     gaps = [np.diff([*x.times, x.period or np.inf]).min() for x in study.schedules.values()]
-    options = {"rtol": 1e-8, "atol": 1e-12 * peaks, "max_step": min([np.ptp(study.times) / 200, *gaps])}
+    options = {
+        "rtol": 1e-8,
+        "atol": 1e-12 * peaks,
+        "max_step": min([np.ptp(study.times) / 200, *gaps]),
+    }
     with np.errstate(all="ignore"):
-        other = solve_ivp(rhs, _longer(study, 1), curves[:, 0], "Radau", dense_output=True, **options)
+        other = solve_ivp(
+            rhs, _longer(study, 1), curves[:, 0], "Radau", dense_output=True, **options
+        )
     if not other.success:
         raise ModelError(f"The second solver stopped. {other.message}")
     difference = (np.abs(other.sol(study.times) - curves).max(axis=1) / peaks).max()

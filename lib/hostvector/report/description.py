@@ -62,7 +62,9 @@ def parameters(study: Study) -> Blocks:
             yield tr("These values repeat with the period {period:g}.", period=schedule.period)
 
 
-def _labelled(study: Study, caption: str, header: Sequence[str], rows: dict[str, list[Any]]) -> Table:
+def _labelled(
+    study: Study, caption: str, header: Sequence[str], rows: dict[str, list[Any]]
+) -> Table:
     """A table with a row for each name, and a column for each field that some label has."""
     titles = {"meaning": tr("Meaning"), "unit": tr("Unit"), "source": tr("Source")}
     fields = [field for field in titles if any(field in study.labels.get(x, {}) for x in rows)]

@@ -113,7 +113,9 @@ def _formula(printed: sp.Expr, study: Study, claims: Claims) -> None:
     if unknown := printed.free_symbols - ours.free_symbols - {*study.system.constants}:
         printed = _at_disease_free(printed, unknown, study)
     correction = (_squared(), sp.sqrt(printed))
-    claims.formula(tr("The draft"), tr("the formula for $R_0$"), printed, ours, correction=correction)
+    claims.formula(
+        tr("The draft"), tr("the formula for $R_0$"), printed, ours, correction=correction
+    )
 
 
 def _at_disease_free(printed: sp.Expr, names: set[sp.Symbol], study: Study) -> sp.Expr:
@@ -136,7 +138,9 @@ def _endemic(stated: Mapping[str, str], study: Study, claims: Claims) -> None:
         return {x: float(definitions.get(x, sp.Symbol(x)).xreplace(known)) for x in stated}
 
     def distance(found: Mapping[str, float]) -> float:
-        return sum(abs(found[x] - float(printed_number(stated[x]))) / (abs(found[x]) or 1) for x in stated)
+        return sum(
+            abs(found[x] - float(printed_number(stated[x]))) / (abs(found[x]) or 1) for x in stated
+        )
 
     # Of several endemic equilibria the draft may mean any, but all its numbers mean the same one.
     nearest = min((sizes(point.state) for point in study.endemic()), key=distance, default=None)

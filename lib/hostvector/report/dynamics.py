@@ -91,7 +91,9 @@ def both_sides(study: Study) -> Blocks:
     runs = {}
     for value in sorted([study.values[name], _on_the_other_side(study, name)]):
         values = study.values | {name: value}
-        label = f"${latex(name)}$ = {value:.4g} ($R_0$ = {study.model.r0(values, study.initial):.3g})"
+        label = (
+            f"${latex(name)}$ = {value:.4g} ($R_0$ = {study.model.r0(values, study.initial):.3g})"
+        )
         runs[label] = study.model.simulate(values, study.initial, study.times)
     caption = tr(
         "The infected compartments on both sides of $R_0 = 1$, from the same initial condition. "

@@ -103,7 +103,9 @@ class Study:
     @_once
     def main_parameter(self) -> str:
         """The parameter to vary: one that can bring R0 to 1, by choice in transmission alone."""
-        names = [x for x, value in self.thresholds().items() if value and self.is_possible(x, value)]
+        names = [
+            x for x, value in self.thresholds().items() if value and self.is_possible(x, value)
+        ]
         if not names:
             raise ModelError("No parameter alone brings R0 to 1.")
         rates = zip(self.system.flows, self.system.rates, strict=True)
@@ -111,7 +113,8 @@ class Study:
         elsewhere = {symbol.name for rate in others for symbol in rate.free_symbols}
         in_transmission = {symbol.name for symbol in self.system.transmission.free_symbols}
         return min(
-            names, key=lambda x: (x in elsewhere or x not in in_transmission, self.elasticities()[x] <= 0)
+            names,
+            key=lambda x: (x in elsewhere or x not in in_transmission, self.elasticities()[x] <= 0),
         )
 
     def require_constant_rates(self) -> None:

@@ -35,7 +35,8 @@ def judged(
         yield from attempted(subject, partial(judge, claim), study, omitted)
     if claims:
         rows = [
-            [f"{c.what}: {c.printed}" if c.printed else c.what, c.found, tr(c.verdict)] for c in claims
+            [f"{c.what}: {c.printed}" if c.printed else c.what, c.found, tr(c.verdict)]
+            for c in claims
         ]
         yield Table(tr("The stated results."), [tr("Claim"), tr("Computed"), tr("Verdict")], rows)
         yield from (Formula(claim.formulas) for claim in claims if claim.formulas)
@@ -69,7 +70,9 @@ def summary(study: Study, done: Sequence[Check], omitted: Mapping[str, str]) -> 
 
     def equilibria() -> str:
         count, stable = len(study.endemic()), sum(p.stability == "stable" for p in study.endemic())
-        return tr("Endemic equilibria: {count}. Stable among them: {stable}.", count=count, stable=stable)
+        return tr(
+            "Endemic equilibria: {count}. Stable among them: {stable}.", count=count, stable=stable
+        )
 
     lines = []
     for line in (r0, equilibria):

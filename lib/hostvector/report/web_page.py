@@ -55,7 +55,9 @@ def _mathml(latex: str, options: dict[str, Any]) -> str:
     # The converter has no `aligned`, and takes no space after a row.
     latex = latex.replace(r"\begin{aligned}", r"\begin{array}{rl}")
     latex = re.sub(r"\\\\\[\w+\]", r"\\\\", latex.replace(r"\end{aligned}", r"\end{array}"))
-    return _written(convert_to_element(latex, display="block" if options["display_mode"] else "inline"))
+    return _written(
+        convert_to_element(latex, display="block" if options["display_mode"] else "inline")
+    )
 
 
 def _written(element: Any) -> str:

@@ -119,7 +119,9 @@ def _filled(question: Question) -> Question:
     def part(given: Number | Choice) -> Number | Choice:
         if isinstance(given, Number):
             slips = {fill(feedback): float(value) for feedback, value in given.slips.items()}
-            return replace(given, prompt=fill(given.prompt), answer=float(given.answer), slips=slips)
+            return replace(
+                given, prompt=fill(given.prompt), answer=float(given.answer), slips=slips
+            )
         wrong = {fill(statement): fill(feedback) for statement, feedback in given.wrong.items()}
         if len(wrong) < len(given.wrong):
             raise Degenerate("two statements of a choice are the same")
@@ -179,4 +181,6 @@ def _check(part: Number | Choice) -> None:
     for first, second in combinations(numbers, 2):
         # Twice the margins, so that a slip is still told from the answer after it is rounded.
         if abs(first - second) <= 2 * (part.margin(first) + part.margin(second)):
-            raise Degenerate(f"a slip is too near the answer, or another slip: {first:g}, {second:g}")
+            raise Degenerate(
+                f"a slip is too near the answer, or another slip: {first:g}, {second:g}"
+            )
