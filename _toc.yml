@@ -46,6 +46,7 @@ parts:
       - file: book/manual/control
       - file: book/manual/fitting
       - file: book/manual/cases
+      - file: book/manual/report
       - file: book/manual/claims
       - file: book/manual/explorer
       - file: book/manual/site
