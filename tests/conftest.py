@@ -3,6 +3,7 @@
 import functools
 import gc
 import os
+import shutil
 import subprocess
 import sys
 import sysconfig
@@ -49,6 +50,13 @@ def shared(tmp_path_factory):
     """A temporary folder that all of pytest-xdist's workers see."""
     own = tmp_path_factory.getbasetemp()
     return own.parent if "PYTEST_XDIST_WORKER" in os.environ else own
+
+
+@pytest.fixture
+def pandoc():
+    """Without the program, a test that needs it is skipped, or fails in CI."""
+    if not shutil.which("pandoc"):
+        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)("pandoc is not on PATH.")
 
 
 @pytest.fixture(scope="session")

@@ -15,7 +15,6 @@ from ..core.schedule import Schedule
 from ..core.system import System
 from ..core.typesetting import SYMBOLS
 from ..model import Model, system_of
-from ..teaching.claims import Claims
 from . import description, verdicts
 from .document import Block, Heading, Literal, numbered
 from .draft import stated_claims
@@ -79,9 +78,8 @@ def report(
 
 
 def _written(study: Study, sections: dict[str, Section], printed: Any, title: str | None) -> Report:
-    stated = list(stated_claims(study.system, printed))
+    judgement = verdicts.Judgement(list(stated_claims(study.system, printed)))
     omitted: dict[str, str] = {}
-    unjudged: dict[str, str] = {}
     counts: Counter[type] = Counter()
     parts: dict[str, tuple[Heading, Part]] = {}
 
@@ -93,22 +91,22 @@ def _written(study: Study, sections: dict[str, Section], printed: Any, title: st
 
     for name, section in sections.items():
         write(name, section)
-    claims = Claims()
-    judge = partial(verdicts.judged, stated, claims, unjudged)
-    write("claims", Section(tr("The results that the draft states"), {tr("the claims"): judge}))
-    checks = verdicts.all_checks(study, claims, unjudged)
+    claims = {tr("the claims"): judgement.passage}
+    write("claims", Section(tr("The results that the draft states"), claims))
+    checks = verdicts.all_checks(study, judgement)
     closing = {
         tr("the residence times"): description.residence_times,
         tr("the totals"): description.totals,
         tr("the checks"): partial(verdicts.check_table, checks),
     }
     write("checks", Section(tr("Checks before submission"), closing))
-    omitted |= unjudged
+    for refusals in judgement.refusals.values():
+        omitted |= refusals
     summary = Part(tuple(verdicts.summary(study, checks, omitted)), study.decimal)
     parts = {"summary": (Heading(tr("Summary")), summary)} | parts
     given = study.model, study.values, study.initial, study.times
     return Report(
-        *given, checks, claims, omitted, _opening(title), parts, language(), study.decimal
+        *given, checks, judgement.claims, omitted, _opening(title), parts, language(), study.decimal
     )
 
 

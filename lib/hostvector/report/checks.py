@@ -1,5 +1,6 @@
 """The checks before submission. Each would have found a slip in one of the five papers."""
 
+import warnings
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -11,9 +12,11 @@ from ..analysis.stability.routh_hurwitz import routh_hurwitz
 from ..core.errors import ModelError
 from ..core.flows import Flow, Infection
 from ..core.language import tr, translatable
+from ..core.similar_names import warn_of_similar_names
 from ..core.system import Array
 from ..core.typesetting import latex
 from ..model import Model
+from .document import Literal
 from .study import Study, nonzero_eigenvalues
 
 PASSED, FAILED, NOT_DONE = translatable("passed"), translatable("failed"), translatable("not done")
@@ -54,7 +57,9 @@ def rebuilt(
     study: Study, flows: Iterable[Flow], where: Mapping[str, str]
 ) -> tuple[Model, dict[str, Any]]:
     """A model of these flows, and those of the values that it uses."""
-    model = Model(flows, study.model.infected, {**study.model.where, **where})
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # about names, which have a check of their own
+        model = Model(flows, study.model.infected, {**study.model.where, **where})
     return model, {name: study.values[name] for name in model.parameters}
 
 
@@ -75,6 +80,15 @@ def labelled(study: Study) -> Outcome:
         return True, tr("Every parameter has all three.")
     names = ", ".join(f"${latex(name)}$" for name in lacking)
     return False, tr("The labels of these parameters are incomplete: {names}.", names=names)
+
+
+def names_differ(study: Study) -> Outcome:
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        warn_of_similar_names(study.system)
+    if caught:
+        return False, Literal(" ".join(str(warning.message) for warning in caught))
+    return True, tr("No name looks like a misspelling of another.")
 
 
 def ends_without_transmission(study: Study) -> Outcome:
@@ -177,6 +191,7 @@ def whole_individuals(study: Study) -> Outcome:
 
 CHECKS: dict[str, Callable[[Study], Outcome]] = {
     translatable("Has every parameter a meaning, a unit and a source?"): labelled,
+    translatable("Is each name spelt in one way?"): names_differ,
     translatable("Does the disease end when transmission does?"): ends_without_transmission,
     translatable("Does the simulation end at an equilibrium?"): converged,
     translatable("Does the Routh–Hurwitz criterion agree with the eigenvalues?"): criteria_agree,

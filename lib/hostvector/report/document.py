@@ -8,11 +8,14 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from ..core.language import tr
+from ..display.maths import aligned
 from ..display.tables import escape, shown
 
 _MATHS = re.compile(r"((?<!\\)\$\$.+?\$\$|(?<!\\)\$.+?(?<!\\)\$)", re.DOTALL)
 _DECIMAL_POINT = re.compile(r"(?<=\d)\.(?=\d)")
 _LIST_COMMA = re.compile(r"(?<=\d), (?=[-−]?\d)")
+ROW_BREAK = r" \\[4pt] "  # as `aligned` writes it
+MOST_LINES = 12  # of one formula
 WIDEST_COLUMN = 45  # in characters: a longer cell is wrapped
 
 
@@ -91,7 +94,7 @@ def markdown(
             case Heading(text, level):
                 return f"{'#' * level} {text}"
             case Formula(latex):
-                return f"$$\n{latex}\n$$"
+                return "\n\n".join(f"$$\n{piece}\n$$" for piece in _pieces(latex))
             case Table(caption) if caption:
                 return f"{'Table: ' if for_pandoc else ''}{caption}\n\n{_pipe_table(block)}"
             case Table():
@@ -106,6 +109,18 @@ def markdown(
 
     texts = map(written, blocks)
     return "\n\n".join(map(with_decimal_comma, texts) if decimal == "," else texts) + "\n"
+
+
+def _pieces(latex: str) -> list[str]:
+    """A tall block of equations as several, since neither Word nor LaTeX breaks one over pages."""
+    if not (block := re.fullmatch(r"\\begin{aligned}(.*)\\end{aligned}", latex, re.DOTALL)):
+        return [latex]
+    groups: list[list[str]] = [[]]
+    for row in block[1].split(ROW_BREAK):
+        if groups[-1] and "".join([*groups[-1], row]).count(r"\\") + len(groups[-1]) >= MOST_LINES:
+            groups.append([])
+        groups[-1].append(row)
+    return [aligned(rows).text for rows in groups]
 
 
 def plain(caption: str) -> str:

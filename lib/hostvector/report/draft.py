@@ -11,6 +11,7 @@ from ..core.agreement import as_formula, printed_number
 from ..core.errors import ModelError, quoted, suggestion
 from ..core.inputs import by_name
 from ..core.language import tr
+from ..core.numerals import numeral
 from ..core.parsing import spelt_as
 from ..core.system import System
 from ..core.typesetting import latex
@@ -50,9 +51,9 @@ def theorems(study: Study, claims: Claims) -> None:
         tr("the disease-free equilibrium is unstable if and only if $R_0 > 1$"),
         (disease_free.stability == "unstable") == (r0 > 1),
         tr(
-            "At $R_0 = {r0:.4g}$ the largest real part of an eigenvalue is {real:.4g}",
+            "At $R_0 = {r0:.4g}$ the largest real part of an eigenvalue is {real}",
             r0=r0,
-            real=max(disease_free.eigenvalues.real, default=0),
+            real=numeral(max(disease_free.eigenvalues.real, default=0), 4),
         ),
     )
     if r0 <= 1 or not study.is_single_outbreak():

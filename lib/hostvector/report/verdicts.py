@@ -13,45 +13,56 @@ from .parts import Blocks, attempted
 from .study import Study
 
 REPRODUCED = VERDICTS[0]
-FOLLOW = translatable("Do the stated results follow from the model?")
+STATED = translatable("Do the stated results follow from the model?")
+THEOREMS = translatable("Do the two usual theorems hold?")
 
 
-def judged(
-    stated: Sequence[tuple[str, draft.Claim]], claims: Claims, omitted: dict[str, str], study: Study
-) -> Blocks:
-    """Fill `claims`, and write their table."""
+class Judgement:
+    """The claims of the draft and of the two theorems, and why any could not be judged."""
 
-    def judge(claim: draft.Claim, study: Study) -> Blocks:
-        claim(study, claims)
-        yield from ()
+    def __init__(self, stated: Sequence[tuple[str, draft.Claim]]) -> None:
+        self.groups = {STATED: stated, THEOREMS: [(tr("the two theorems"), draft.theorems)]}
+        self.claims = Claims()
+        self.verdicts: dict[str, list[str]] = {}
+        self.refusals: dict[str, dict[str, str]] = {question: {} for question in self.groups}
 
-    yield tr(
-        "Each result that the draft states is compared with the computed one, to its last digit. "
-        "Two theorems that most such studies state are tested at the given parameters. "
-        "That is evidence, and not a proof."
-    )
-    for subject, claim in [*stated, (tr("the two theorems"), draft.theorems)]:
-        subject = tr("the check of {subject}", subject=subject)
-        yield from attempted(subject, partial(judge, claim), study, omitted)
-    if claims:
-        rows = [
+    def passage(self, study: Study) -> Blocks:
+        def judge(claim: draft.Claim, study: Study) -> Blocks:
+            claim(study, self.claims)
+            yield from ()
+
+        yield tr(
+            "Each result that the draft states is compared with the computed one, to its last "
+            "digit. Two theorems that most such studies state are tested at the given parameters. "
+            "That is evidence, and not a proof."
+        )
+        for question, group in self.groups.items():
+            before = len(self.claims)
+            for subject, claim in group:
+                subject = tr("the check of {subject}", subject=subject)
+                yield from attempted(subject, partial(judge, claim), study, self.refusals[question])
+            self.verdicts[question] = [claim.verdict for claim in self.claims][before:]
+        if rows := [
             [f"{c.what}: {c.printed}" if c.printed else c.what, c.found, tr(c.verdict)]
-            for c in claims
-        ]
-        yield Table(tr("The stated results."), [tr("Claim"), tr("Computed"), tr("Verdict")], rows)
-        yield from (Formula(claim.formulas) for claim in claims if claim.formulas)
+            for c in self.claims
+        ]:
+            yield Table(tr("The claims."), [tr("Claim"), tr("Computed"), tr("Verdict")], rows)
+            yield from (Formula(claim.formulas) for claim in self.claims if claim.formulas)
+
+    def outcome(self, question: str) -> checks.Outcome:
+        verdicts = self.verdicts[question]
+        reproduced = verdicts.count(REPRODUCED)
+        if reproduced == len(verdicts) and self.refusals[question]:
+            raise ModelError(next(iter(self.refusals[question].values())))
+        if not verdicts:
+            raise ModelError(tr("No result of the draft was given."))
+        reason = tr("Reproduced as stated: {some} of {all}.", some=reproduced, all=len(verdicts))
+        return reproduced == len(verdicts), reason
 
 
-def all_checks(study: Study, claims: Claims, unjudged: Mapping[str, str]) -> tuple[Check, ...]:
-    def follow() -> checks.Outcome:
-        if differ := sum(claim.verdict != REPRODUCED for claim in claims):
-            text = translatable("Of {count} claims, {differ} do not hold as they are stated.")
-            return False, tr(text, count=len(claims), differ=differ)
-        if unjudged:
-            raise ModelError(next(iter(unjudged.values())))
-        return True, tr("All {count} claims are reproduced.", count=len(claims))
-
-    tests = {FOLLOW: follow} | {q: partial(test, study) for q, test in checks.CHECKS.items()}
+def all_checks(study: Study, judgement: Judgement) -> tuple[Check, ...]:
+    tests = {question: partial(judgement.outcome, question) for question in judgement.groups}
+    tests |= {question: partial(test, study) for question, test in checks.CHECKS.items()}
     return tuple(checks.checked(question, test) for question, test in tests.items())
 
 

@@ -31,6 +31,8 @@ PAGE_BREAKS = {
 LATEX_PREAMBLE = r"""\usepackage{caption,float,newunicodechar}
 \captionsetup{labelformat=empty}
 \floatplacement{figure}{H}
+\providecommand{\lt}{<}
+\providecommand{\gt}{>}
 """
 LATEX_SIGNS = {"−": "-", "∞": r"\infty", "≤": r"\le", "≥": r"\ge", "≈": r"\approx"}
 LATEX_SIGNS |= {"\N{NARROW NO-BREAK SPACE}": r"\,", "\N{SUPERSCRIPT MINUS}": "^{-}"}
