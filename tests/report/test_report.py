@@ -46,7 +46,7 @@ def test_a_draft_is_judged_claim_by_claim():
     )
     values = {"m": 2, "a": 0.3, "b": 0.5, "c": 0.5, "gamma": 0.1, "mu": 0.1}
     printed = {"R_0": "2,1213", "formula": "m*a^2*b*c/(gamma*mu)"}
-    printed["endemic"] = {"x": "0.5833", "y": "0.5"}
+    printed["endemic"] = {"x": "0.5833", "y": "0.50"}
     report = hv.report(model, values, {"x": 0.01}, YEAR, printed=printed)
     assert verdicts(report) == [YES, CORRECTED, YES, NO, YES, YES]
     assert outcomes(report)[STATED] == "failed"

@@ -47,7 +47,7 @@ def test_markdown_has_its_figures_beside_it(report, tmp_path):
 
 def test_word_has_equations_and_tables_that_can_be_edited(report, tmp_path, pandoc):
     with ZipFile(report.save(tmp_path / "a.docx")) as archive:
-        body = archive.read("word/document.xml").decode()
+        body = archive.read("word/document.xml").decode().partition("?>")[2]
         assert sum(name.startswith("word/media/") for name in archive.namelist()) == 5
     page = BeautifulSoup(body, "html.parser")
     paragraphs = [paragraph.text for paragraph in page("w:p")]
@@ -61,7 +61,7 @@ def test_latex_shows_the_readers_words_and_runs_none_of_them(report, tmp_path, p
     text = report.save(tmp_path / "a.tex").read_text("utf-8")
     assert r"\input" not in text and r"\textbackslash input\{x\}" in text
     assert r"2.5\% \& @key" in text and r"\newunicodechar{μ}{\ensuremath{\mu}}" in text
-    figures = re.findall(r"\\includegraphics(?:\[.*\])?{(.*?)}", text)
+    figures = re.findall(r"\\includegraphics(?:\[.*\])?{(.+?png)}", text)
     assert figures == [f"a_figures/figure-{n}.png" for n in range(1, 6)]
     assert all((tmp_path / name).is_file() for name in figures)
 

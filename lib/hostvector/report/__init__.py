@@ -1,1 +1,1 @@
-"""A model's whole analysis as a document: `hv.report`, which is in `assembly`."""
+"""A model's whole analysis as a document: `hv.report`, which `assembly` defines."""
