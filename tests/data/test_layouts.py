@@ -132,6 +132,14 @@ LAYOUTS = {
         [6, 16, 18],
     ),
     "cases and deaths as rows": ("Uraian;Jan;Feb|Kasus;40;9|Mati;1;0", ADD, [FIRST], [40, 9]),
+    "months over years": ("Kec;Des;Jan|;2020;2021|A;4;9|B;2;7", {}, ["add"], [6, 16]),
+    "a year with a footnote": ("Kec;2018;2019;2020*|A;1;4;9|B;1;2;7", {}, ["add"], [2, 6, 16]),
+    "this month and the year so far": (
+        "Bulan;Bulan ini;Kasus s/d bulan ini|" + down(MONTHS, A, np.cumsum(A)),
+        YEAR,
+        [FIRST, FIRST],
+        A,
+    ),
     "two choices of rows": (
         "Kec;Ket;Jan;Feb|Alfa;P;4;9|;M;0;1|Beta;P;2;7|;M;1;0",
         YEAR,

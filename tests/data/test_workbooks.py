@@ -125,3 +125,24 @@ def test_cells_that_have_only_a_format_count_toward_no_limit(path):
     book.active["XFD1000000"].number_format = "0.0"
     book.save(path)
     assert hv.read_cases(path) == WEEKLY
+
+
+@pytest.mark.parametrize("count", ["Jml", ["L", "P"]])
+def test_a_form_with_a_merged_title_header_and_total(path, count):
+    book = Workbook()
+    for row in [
+        ["LAPORAN DBD 2021"],
+        ["No", "Puskesmas", "Bulan", None, None, None, None, None, "Total"],
+        [None, None, "Januari", None, None, "Februari"],
+        [None, None, "L", "P", "Jml", "L", "P", "Jml"],
+        range(1, 10),
+        [1, "Alfa", 1, 2, 3, 5, 4, 9, 12],
+        [2, "Beta", 0, 1, 1, 2, 6, 8, 9],
+        ["JUMLAH", None, 1, 3, 4, 7, 10, 17, 21],
+    ]:
+        book.active.append(row)
+    for cells in ["A1:I1", "A2:A4", "B2:B4", "C2:H2", "I2:I4", "C3:E3", "F3:H3", "A8:B8"]:
+        book.active.merge_cells(cells)
+    book.save(path)
+    cases = hv.read_cases(path, count, year=2021, add=True)
+    assert cases == hv.Cases([4, 17], [0, 31, 59], "2021-01-01") and not cases.warnings

@@ -82,6 +82,11 @@ def read_counts(
     if (bad := ~is_count & ~np.isnan(values)).any():
         text = column.cells[bad.argmax()].strip()
         where = f"In {table.place(rows[bad.argmax()])}, the count {text!r:.60}"
+        if kind_of(text) == "number" and table.across:
+            raise ModelError(
+                f"{where} is not a whole number of cases, 0 or more. Correct it, or if that is a "
+                "row of rates, choose the other rows with `where`."
+            )
         if kind_of(text) == "number":
             raise ModelError(
                 f"{where} is not a whole number of cases, 0 or more. "

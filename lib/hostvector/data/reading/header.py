@@ -124,6 +124,8 @@ def _years_beside(row: list[str], key: int) -> bool:
 def _divides(upper: Row, lower: Row, below: Row) -> bool:
     """Whether the second of three rows names the parts of headings that span several columns."""
     own = [i for i, cell in enumerate(lower) if cell and cell != upper[i]]
+    if own and all(kind_of(upper[i]) in TIMES and whole(lower[i]) in YEARS for i in own):
+        return True  # the year of each month
     later = {i for i in own if any(upper[:i]) and upper[i] in ("", upper[i - 1])}
     alone = [lower[i] for i in own if not {i, i + 1} & later]  # under a heading of one column
     if not later or count_values(alone) or not all(re.search(r"\w", lower[i]) for i in own):

@@ -99,7 +99,7 @@ def _times_across(table: Table) -> dict[Column, Heading]:
 def _years_across(table: Table, count: list[object]) -> dict[Column, Heading]:
     """The columns that are headed by a year, unless the rows have years of their own."""
     found = {
-        column: Heading(str(year), " ".join(YEAR_IN_TEXT.sub("", " ".join(column.levels)).split()))
+        column: Heading(str(year), _without_year(" ".join(column.levels)))
         for column in table.columns
         if (year := year_in(" ".join(column.levels)))
         and column.kind not in TIMES
@@ -112,6 +112,11 @@ def _years_across(table: Table, count: list[object]) -> dict[Column, Heading]:
         return {}
     is_title = len(found) == 1 and any(h.variable for h in found.values())  # as in "Cases 2019"
     return {} if is_title and not count else found
+
+
+def _without_year(heading: str) -> str:
+    """What a heading says besides its year, and besides a mark that points to a footnote."""
+    return " ".join(YEAR_IN_TEXT.sub("", heading).split()).strip("*† ")
 
 
 def _split(levels: tuple[str, ...]) -> Heading:

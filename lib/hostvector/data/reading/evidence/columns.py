@@ -93,6 +93,9 @@ def check_rivals(column: Column, table: Table, times: Times, rows: np.ndarray) -
     """Before a column is taken for the counts: was another passed over for its heading alone?"""
     unused = [c.at(rows) for c in table.columns if c is not column and c not in times.columns]
     rivals = [] if _names_cases(column) else [c for c in unused if belies_its_heading(c)]
+    own = np.nan_to_num(column.at(rows).numbers)
+    numeric = [c for c in unused if c.kind == "number" and c not in rivals and own[1:].any()]
+    rivals += [c for c in numeric if (np.nancumsum(c.numbers) == own).all()]
     if rivals:
         raise which_counts([*rivals, column.at(rows)])
 

@@ -106,7 +106,7 @@ def _next_total(
 ) -> np.ndarray:
     """The rows of a series that is the sum of others. Where that may be coincidence, it asks."""
     present, series = np.unique(codes[kept], return_inverse=True)
-    shape = len(present), index.max() + 1
+    shape = len(present), int(index.max()) + 1
     if len(present) < 2 or shape[0] * shape[1] > MOST_CELLS:
         return np.zeros_like(kept)
     matrix = np.zeros(shape)
@@ -130,7 +130,7 @@ def _next_total(
 def _sums_among(matrix: np.ndarray) -> Iterator[tuple[int, str]]:
     """The rows that are the sum of two or more others, in all columns or in most."""
     running = np.vstack([np.zeros(matrix.shape[1]), np.cumsum(matrix, axis=0)])
-    filled = np.cumsum([0, *matrix.any(axis=1)])
+    filled = np.append(0, np.cumsum(matrix.any(axis=1)))
     place = {row.tobytes(): at for at, row in enumerate(running)}
     for at, row in enumerate(matrix):
         if row.sum() >= PROOF_CASES:  # a subtotal, of the rows just above it or just below
