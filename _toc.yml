@@ -39,6 +39,7 @@ parts:
     chapters:
       - file: book/manual/library
       - file: book/manual/analysis
+      - file: book/manual/derivations
       - file: book/manual/bifurcation
       - file: book/manual/sweeps
       - file: book/manual/chance

@@ -75,6 +75,14 @@ def powers(product: sp.Expr) -> list[tuple[sp.Expr, sp.Expr]]:
     return [factor.args if factor.is_Pow else (factor, sp.S.One) for factor in factors]
 
 
+def common_factor(products: list[sp.Expr]) -> sp.Expr:
+    """What some factored expressions share, in the numerator or in the denominator."""
+    first, *others = (dict(powers(product)) for product in products)
+    shared = {x: [n, *(other.get(x, 0) for other in others)] for x, n in first.items()}
+    shared = {x: ns for x, ns in shared.items() if all(sp.S(n * ns[0]).is_positive for n in ns)}
+    return sp.Mul(*(x ** min(ns, key=abs) for x, ns in shared.items()))
+
+
 def is_difference(expression: sp.Expr) -> bool:
     return expression.is_Add and any(term.could_extract_minus_sign() for term in expression.args)
 

@@ -10,11 +10,10 @@ from ..core.inputs import Values, by_name, number
 from ..core.language import tr, translatable
 from ..core.system import System
 from ..core.typesetting import latex
-from ..display.maths import aligned, equation_lines
 from .algebra import Where, at_values, in_full, needed
+from .layout import Equation, typeset
 
-Equation = tuple[sp.Basic, sp.Basic]
-ABBREVIATIONS = translatable("Here we use these abbreviations.")
+ABBREVIATIONS = translatable("Here,")
 
 
 @dataclass(frozen=True)
@@ -28,7 +27,7 @@ class Step:
 
     @property
     def text(self) -> str:
-        return tr(self.template, **{key: f"${latex(x)}$" for key, x in self.blanks.items()})
+        return tr(self.template, **{key: _inline(x) for key, x in self.blanks.items()})
 
     @property
     def defines(self) -> bool:
@@ -37,7 +36,7 @@ class Step:
 
     @property
     def latex(self) -> str:
-        return _typeset(self.equations, self.relation) if self.equations else ""
+        return typeset(self.equations, self.relation) if self.equations else ""
 
     def without(self, symbols: Collection[sp.Symbol]) -> "Step | None":
         """The step without the definitions of some abbreviations, or None if nothing is left."""
@@ -45,6 +44,11 @@ class Step:
             return self
         left = tuple(pair for pair in self.equations if pair[0] not in symbols)
         return replace(self, equations=left) if left else None
+
+
+def _inline(formula: sp.Basic) -> str:
+    parts = formula if isinstance(formula, sp.Tuple) else [formula]
+    return ", ".join(f"${latex(part)}$" for part in parts)
 
 
 def step(
@@ -67,25 +71,6 @@ def with_definitions(steps: Iterable[Step], where: Where) -> tuple[Step, ...]:
     return tuple(result)
 
 
-def _typeset(equations: Iterable[Equation], relation: str = "=") -> str:
-    """A polynomial or a condition is written on the right of its 0, where it can be broken."""
-    pairs = [
-        (right, left) if _is_turned(left, right, relation) else (left, right)
-        for left, right in equations
-    ]
-    lines = equation_lines((_left_side(left), right) for left, right in pairs)
-    sign = "<" if relation == ">" else relation
-    return aligned(line.replace("&=", f"&{sign}", 1) for line in lines).text
-
-
-def _is_turned(left: sp.Basic, right: sp.Basic, relation: str) -> bool:
-    return relation == ">" or (right == 0 and left.is_Add)
-
-
-def _left_side(left: sp.Basic) -> sp.Basic | str:
-    return rf"\frac{{d{latex(left.expr)}}}{{dt}}" if left.is_Derivative else left
-
-
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Derivation:
     """`where` maps each abbreviation to what it stands for, after those that it needs."""
@@ -95,6 +80,7 @@ class Derivation:
     _shown: tuple[Equation, ...]
     _model: System
     _totals: Where = field(default_factory=dict)
+    _implicit: Collection[sp.Symbol] = ()  # defined by an equation that is shown
 
     def in_full(self, expression: sp.Basic) -> sp.Basic:
         """An expression with its abbreviations written out."""
@@ -113,12 +99,12 @@ class Derivation:
         return at_values([expression], self.where, known)[0]
 
     def _lines(self) -> list[Equation]:
-        shown = {left for left, _ in self._shown}
+        shown = {*self._implicit, *(left for left, _ in self._shown)}
         used = needed([right for _, right in self._shown], self._totals)
         return [*self._shown, *((x, y) for x, y in (self.where | used).items() if x not in shown)]
 
     def _repr_latex_(self) -> str:
-        return f"$${_typeset(self._lines())}$$"
+        return f"$${typeset(self._lines())}$$"
 
     def __repr__(self) -> str:
         return "\n".join(f"{left} = {right}" for left, right in self._lines())

@@ -1,6 +1,6 @@
 """The disease-free equilibrium as a formula, and random parameters at which to check formulas."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
@@ -21,7 +21,8 @@ from ..core.inputs import Values
 from ..core.language import translatable
 from ..core.system import System
 from .algebra import at_values
-from .derivation import Derivation, Equation, Step, step, with_definitions
+from .derivation import Derivation, Step, step, with_definitions
+from .layout import Equation
 from .notation import Notation
 
 LONGEST_UNNAMED = 6  # operations, in a compartment's size that other formulas write out
@@ -126,13 +127,19 @@ class Basis:
             )
 
     def fields(
-        self, notation: Notation, shown: Iterable[Equation], steps: Iterable[Step]
+        self,
+        notation: Notation,
+        shown: Iterable[Equation],
+        steps: Iterable[Step],
+        implicit: Collection[sp.Symbol] = (),
     ) -> dict[str, Any]:
         """The fields that every result has, for one that displays the equations `shown`."""
         shown = tuple(shown)
+        printed = {x: y for x, y in notation.new_names().items() if x not in implicit}
         return {
             "where": notation.needed(side for pair in shown for side in pair),
-            "steps": with_definitions(steps, notation.where | self.totals),
+            "steps": with_definitions(steps, printed | self.totals),
+            "_implicit": tuple(implicit),
             "_shown": shown,
             "_model": self.system,
             "_totals": {x: total for x, total in self.totals.items() if x not in notation.where},

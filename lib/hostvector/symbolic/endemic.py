@@ -14,11 +14,12 @@ from ..analysis.stability.equilibria import equilibria
 from ..core.inputs import Values
 from ..core.language import translatable
 from ..core.system import System
-from .algebra import TooLong, at_values, factored, in_full, powers
+from .algebra import TooLong, at_values, common_factor, factored, in_full, powers
 from .derivation import Derivation, Step, step
 from .disease_free import Basis, Sample, basis_of, close, disease_free_formula
 from .elimination import coefficients_in, collected, eliminate
 from .forces import Formulas, Linearised, no_closed_form
+from .layout import ENDEMIC
 from .reproduction import threshold_if_any
 
 WIDEST_SUM = 6  # in em: the sums of an explicit equilibrium recur, so most get a name
@@ -85,7 +86,14 @@ class _Solver:
         below = self.threshold.sign_below(self.notation, constant) if self.threshold else None
         sign = below or self.notation.sign(self.raw[-1], existing=True) or 1
         coefficients = [factored(sign * c) for c in self.raw]
-        return [self._with_r0(coefficients[0]), *coefficients[1:]], bool(below)
+        constant, *others = coefficients
+        if self.threshold and len(others) > 1:
+            others = [self.threshold.with_r0_in_terms(c) for c in others]
+        coefficients = [self._with_r0(constant), *others]
+        common = common_factor([c for c in coefficients if c != 0])
+        if self.notation.sign(common, existing=True) == 1:
+            coefficients = [c / common for c in coefficients]
+        return coefficients, bool(below)
 
     def result(self) -> Endemic:
         notation, steps = self.notation, list(self._opening())
@@ -98,7 +106,7 @@ class _Solver:
                 "a", [notation.shortened("m", c) for c in self.coefficients]
             )
             polynomial = sp.Add(*(a * unknown**n for n, a in enumerate(names)))
-            shown = [(polynomial, sp.S.Zero), (unknown, self.linear.forces[unknown])]
+            shown = [(ENDEMIC(unknown), polynomial), (unknown, self.linear.forces[unknown])]
             steps += self._polynomial_steps(polynomial, names)
             notation.where |= self.others
         starred = [(sp.Symbol(f"{y}*"), size) for y, size in state.items()]
@@ -173,7 +181,7 @@ class _Solver:
             "disease-free equilibrium. The endemic equilibria are the positive roots of this "
             "polynomial that make every compartment positive."
         )
-        yield step(text, [(polynomial, 0)], unknown=self.unknown)
+        yield step(text, [(ENDEMIC(self.unknown), polynomial)], unknown=self.unknown)
         yield from self._root_count(names)
 
     def _root_count(self, names: list[sp.Symbol]) -> Iterator[Step]:
@@ -189,10 +197,10 @@ class _Solver:
             yield step(text, **blanks)
         elif len(names) == 3 and self.signs[-1] == 1:
             text = translatable(
-                "The coefficient {a2} is positive, and {a0} is negative exactly if {r0} is above "
-                "1. Then there is one positive root {unknown}. If {r0} is below 1, there are two "
-                "positive roots where both of these conditions hold, and none where one of them "
-                "is reversed."
+                "The coefficient {a2} is positive, and {a0} is negative if and only if {r0} is "
+                "above 1. Then there is one positive root {unknown}. If {r0} is below 1, there are "
+                "two positive roots where both of these conditions hold, and none where one of "
+                "them is reversed."
             )
             a0, a1, a2 = names
             yield step(text, [(-a1, 0), (a1**2 - 4 * a2 * a0, 0)], ">", a0=a0, a2=a2, **blanks)

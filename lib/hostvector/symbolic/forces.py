@@ -7,7 +7,7 @@ from ..analysis.disease_free.roles import roles_of
 from ..analysis.r0.formula import vanishes, with_stand_ins
 from ..core.errors import ModelError, quoted
 from ..core.flows import Infection
-from .algebra import factored, powers, require_sparse
+from .algebra import common_factor, factored, powers, require_sparse
 from .disease_free import Basis, named_size
 from .notation import Notation
 from .populations import Group, independent_groups, subscripts
@@ -101,7 +101,7 @@ class Linearised:
         for label, (core, uses) in zip(labels, shared.items(), strict=True):
             infects = any(isinstance(flows[i], Infection) for i, _, _ in uses)
             force = self.notation.fresh(f"{'lambda' if infects else 'rho'}_{label}")
-            common = _common_factor([constant for _, constant, _ in uses])
+            common = common_factor([constant for _, constant, _ in uses])
             self.forces[force] = common * core
             self.infections += [force] if infects else []
             for i, constant, carrier in uses:
@@ -157,8 +157,3 @@ class Linearised:
         if all(state[sp.Symbol(name)] == 0 for name in self.system.infected):
             raise no_equilibrium()
         return {y: state[y] for y in self.system.states}
-
-
-def _common_factor(products: list[sp.Expr]) -> sp.Expr:
-    factors = [set(sp.Mul.make_args(product)) for product in products]
-    return sp.Mul(*set.intersection(*factors))

@@ -109,6 +109,10 @@ class Notation:
     def needed(self, expressions: Iterable[sp.Basic]) -> dict[sp.Symbol, sp.Expr]:
         return needed(expressions, self.where)
 
+    def new_names(self) -> dict[sp.Symbol, sp.Expr]:
+        """The abbreviations that the model's own `where` does not define."""
+        return {x: y for x, y in self.where.items() if x.name not in self.system.where}
+
     def with_own_names(self, expression: sp.Expr) -> sp.Expr:
         """With the sums that the model's `where` names, such as N_h, under those names."""
         for name, meaning in reversed(self._varying.items()):

@@ -17,6 +17,7 @@ from .algebra import TooLong, at_values, expanded, factored, powers
 from .derivation import Derivation, Step, step, with_definitions
 from .disease_free import CHECKS, close
 from .elimination import coefficients_in
+from .layout import AT_MOST
 from .notation import Notation
 from .populations import Group, groups_of, growth, subscripts, total_name
 
@@ -47,7 +48,9 @@ class InvariantRegion(Derivation):
     populations: tuple[Population, ...]
 
     def _repr_latex_(self) -> str:
-        return "\n".join(f"$${one.latex}$$" for one in self.steps if one.equations)
+        own = [(x, y) for x, y in self.where.items() if x.name in self._model.where]
+        blocks = [one.latex for one in [*self.steps, step("", own)] if one.equations]
+        return r"$$\begin{gathered}" + r" \\[8pt] ".join(blocks) + r"\end{gathered}$$"
 
 
 @lru_cache(maxsize=64)
@@ -66,7 +69,7 @@ def invariant_region(system: System) -> InvariantRegion:
         positive=not doubtful,
         populations=tuple(populations),
         where=notation.needed([*inflows.values(), *formulas]),
-        steps=with_definitions(steps, notation.where),
+        steps=with_definitions(steps, notation.new_names()),
         _shown=tuple((sp.Derivative(p.total, TIME), p.equation) for p in populations),
         _model=system,
     )
@@ -145,7 +148,7 @@ def _bound(
                 if notation.is_constant(slope) and notation.sign(slope) == 1:
                     change = change.xreplace({y: bound})
         for bound in _candidates(notation, group, change, total):
-            if notation.is_constant(bound) and not notation.in_full(bound).has(TIME):
+            if notation.is_constant(bound) and TIME not in notation.needed([bound]):
                 return bound
     return None
 
@@ -199,10 +202,10 @@ def _boundedness(populations: list[Population]) -> Iterator[Step]:
     yield step(text, [(sp.Derivative(p.total, TIME), p.equation) for p in populations])
     if bounds := [(p.total, p.bound) for p in populations if p.bound is not None]:
         text = translatable(
-            "While the compartments are non-negative, none of these totals can rise above its "
-            "bound. So a solution that starts within the bounds stays within them."
+            "None of these totals can rise above its bound. So a non-negative solution that "
+            "starts in the following region stays in it."
         )
-        yield step(text, bounds, r"\le")
+        yield step(text, bounds, AT_MOST)
     for population in populations:
         if population.constant:
             text = translatable("The total {total} is constant: it keeps its initial value.")

@@ -22,7 +22,7 @@ from .derivation import Derivation, Step, step
 from .disease_free import Basis, Sample, basis_of, close
 from .notation import Notation
 
-MATRIX_WIDTH = 33  # in em: what an A4 page holds beside a left-hand side
+MATRIX_WIDTH = 28  # in em: what an A4 page holds beside a left-hand side
 COLUMN_GAP = 1
 NAME_WIDTH = 2.2
 
@@ -84,6 +84,17 @@ class Threshold:
                         return (-rest) * (shown / first) * (-first)
                     return rest * shown
         return product
+
+    def with_r0_in_terms(self, product: sp.Expr) -> sp.Expr:
+        """The same product with R0 in each term that holds its numerator, if that is shorter."""
+        if not self._gap or (cycle := 1 - self._gap[0]).is_Add:
+            return product
+
+        def rewritten(term: sp.Expr) -> sp.Expr:
+            return term / cycle * (1 - self._gap[1]) if sp.denom(term / cycle) == 1 else term
+
+        sums = {x: sp.Add(*map(rewritten, x.args)) for x, _ in powers(product) if x.is_Add}
+        return min(product, factored(product.xreplace(sums)), key=sp.count_ops)
 
     def sign_below(self, notation: Notation, product: sp.Expr) -> int | None:
         """The sign where R0 < 1, of a product that is proved to change its sign at R0 = 1."""

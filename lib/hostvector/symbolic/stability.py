@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import chain
 
 import numpy as np
 import sympy as sp
@@ -14,16 +15,18 @@ from ..core.errors import ModelError
 from ..core.inputs import Values
 from ..core.language import translatable
 from ..core.system import System
-from .algebra import TooLong, at_values, factored, powers, require_sparse, term_count
+from .algebra import TooLong, at_values, expanded, factored, powers, require_sparse, term_count
 from .derivation import Derivation, Step, step
 from .disease_free import Basis, Sample, basis_of, close, disease_free_formula
 from .elimination import coefficients_in
+from .layout import CHARACTERISTIC, DETERMINANT, Equation
 from .populations import independent_groups
 from .reproduction import narrowed, signed_name, threshold_if_any, transmission_and_transition
 
 EQUILIBRIA = ("disease-free", "endemic")
 HIGHEST_DEGREE = 8
 MOST_TERMS = 400  # in one factor
+MOST_PRINTED = 36  # terms, in the coefficients of a factor
 MOST_SPLIT = 4  # the highest degree of a block's polynomial that is factored further
 
 ALWAYS, IF_POSITIVE, BELOW_THRESHOLD = "always", "if positive", "R0 < 1"
@@ -34,7 +37,8 @@ VERDICTS = {
         "These conditions belong to the infected compartments, whose block is the matrix of new "
         "infections minus the matrix of transitions. The first is non-negative, and the second "
         "is a non-singular M-matrix. So the conditions all hold if the basic reproduction number "
-        "is below 1, and one of them fails if it is above 1."
+        "is below 1, and one of them fails if it is above 1 (van den Driessche and Watmough, "
+        "2002)."
     ),
     None: translatable(
         "These conditions are not proved for all parameters. Evaluate them at given values."
@@ -46,8 +50,8 @@ VERDICTS = {
 class Characteristic(Derivation):
     """The product of `factors` is det(`variable`·I - `jacobian`).
 
-    `conditions` has, for each factor, inequalities that all hold exactly if its roots have negative
-    real parts. A factor that is `variable` itself, from a constant total or a tally, has none.
+    `conditions` has, for each factor, inequalities that all hold if and only if its roots have
+    negative real parts. A factor that is `variable` itself, from a constant total or a tally, has none.
     `proofs` says of each when it is proved to hold: "always", "if positive" (where the
     equilibrium is), "R0 < 1", or None.
     """
@@ -115,6 +119,8 @@ class _Factoriser:
         slopes = derivatives(list(notation.rhs.values()), self.system.states)
         self.J = slopes.applyfunc(basis.slope if self.free else self._endemic_entry)
         self.totals: list[tuple[sp.Symbol, sp.Expr]] = []
+        self.blocks: list[list[Equation]] = []  # those that stand in for long coefficients
+        self.implicit: list[sp.Symbol] = []
 
     def _endemic_entry(self, entry: sp.Expr) -> sp.Expr:
         """The constant part of an entry, plus a name for each term that depends on the state."""
@@ -176,11 +182,13 @@ class _Factoriser:
 
     def _tidied(self, coefficient: sp.Expr) -> sp.Expr:
         notation, forms = self.notation, [coefficient]
-        if self.free:
-            with suppress(TooLong):
-                forms.insert(0, notation.shortest(coefficient))
-                sizes = {x: notation.where[x] for x in notation.positive}
-                forms.append(notation.shortest(coefficient.xreplace(sizes)))
+        if not self.free:
+            is_short = term_count(coefficient) <= MOST_TERMS
+            return expanded(coefficient) if is_short else coefficient
+        with suppress(TooLong):
+            forms.insert(0, notation.shortest(coefficient))
+            sizes = {x: notation.where[x] for x in notation.positive}
+            forms.append(notation.shortest(coefficient.xreplace(sizes)))
         return min(forms, key=sp.count_ops)
 
     def _factor(self, coefficients: list[sp.Expr], infected: bool) -> tuple[sp.Expr, list[sp.Expr]]:
@@ -192,7 +200,7 @@ class _Factoriser:
                 if constant.has(self.threshold.symbol):
                     coefficients = [constant, *coefficients[1:]]
         if len(coefficients) > 1:
-            meanings = [notation.shortened("w", c) for c in coefficients]
+            meanings = [notation.shortened("w", c) if self.free else c for c in coefficients]
             coefficients = notation.coefficients("b" if self.free else "c", meanings)
         factor = sp.Add(*(c * self.variable**n for n, c in enumerate([*coefficients, 1])))
         return factor, _lienard_chipart(coefficients) if factor != self.variable else []
@@ -204,22 +212,36 @@ class _Factoriser:
             return BELOW_THRESHOLD
         return IF_POSITIVE if self.free and self.notation.sign(test, existing=True) == 1 else None
 
+    def _spare_long_coefficients(self, block: sp.Matrix, factors: list[sp.Expr]) -> None:
+        """Coefficients that are too long to read are shown through the block that has them."""
+        notation, x = self.notation, self.variable
+        named = [coefficients_in(f, x)[:-1] for f in factors if sp.degree(f, x) > 1]
+        if len(named) == 1 and sum(term_count(notation.where[c]) for c in named[0]) > MOST_PRINTED:
+            B = notation.fresh("B")
+            self.implicit += [
+                c for c in named[0] if term_count(notation.where[c]) > block.rows**2 / 4
+            ]
+            self.blocks.append(
+                [(B, narrowed(notation, "L", block)), (DETERMINANT(x, B), sp.Mul(*factors))]
+            )
+
     def result(self) -> Characteristic:
         notation, J = self.notation, self._with_totals()
         found = []
         for block in J.strongly_connected_components():
             infected = self.free and set(block) <= set(self.system.infected_indices)
-            for coefficients in self._polynomials(J[block, block]):
-                factor, tests = self._factor(coefficients, infected)
-                found.append((factor, {test: self._proof(test, infected) for test in tests}))
+            parts = [self._factor(c, infected) for c in self._polynomials(J[block, block])]
+            found += [(f, {x: self._proof(x, infected) for x in tests}) for f, tests in parts]
+            self._spare_long_coefficients(J[block, block], [factor for factor, _ in parts])
         found.sort(key=lambda pair: sp.degree(pair[0], self.variable))
         factors = tuple(factor for factor, _ in found)
         jacobian = narrowed(notation, "J" if self.free else "L", self.J)
         shown = [
             (notation.fresh("J"), jacobian),
-            (sp.Function("p")(self.variable), sp.Mul(*factors)),
+            (CHARACTERISTIC(self.variable), sp.Mul(*factors)),
         ]
         proofs = {test: proof for _, tests in found for test, proof in tests.items()}
+        steps = self._steps(shown, factors, proofs)
         return Characteristic(
             at=self.at,
             compartments=self.system.compartments,
@@ -230,7 +252,7 @@ class _Factoriser:
                 tuple(sp.Gt(x, 0, evaluate=False) for x in tests) for _, tests in found
             ),
             proofs=tuple(tuple(tests.values()) for _, tests in found),
-            **self.basis.fields(notation, shown, self._steps(shown, factors, proofs)),
+            **self.basis.fields(notation, [*shown, *chain(*self.blocks)], steps, self.implicit),
         )
 
     def _steps(
@@ -256,6 +278,12 @@ class _Factoriser:
             "polynomial is the product of those of the blocks on the diagonal."
         )
         yield step(text, shown[1:])
+        for equations in self.blocks:
+            text = translatable(
+                "One factor belongs to the block {block}. Its coefficients are too long to read, "
+                "and this determinant defines them."
+            )
+            yield step(text, equations, block=equations[0][0])
         if self.variable in factors:
             text = translatable(
                 "The eigenvalue 0 arises where a total is constant, or a compartment only counts. "
@@ -263,9 +291,9 @@ class _Factoriser:
             )
             yield step(text)
         text = translatable(
-            "By the Routh-Hurwitz criterion, in the form of Liénard and Chipart, the roots of each "
-            "factor have negative real parts exactly if the conditions below hold. The equilibrium "
-            "is then locally asymptotically stable."
+            "By the Routh–Hurwitz criterion, in the form of Liénard and Chipart, the roots of each "
+            "factor have negative real parts if and only if the conditions below hold. The "
+            "equilibrium is then locally asymptotically stable."
         )
         yield step(text)
         for proof, verdict in VERDICTS.items():
