@@ -1,6 +1,7 @@
 """`hostvector init`, on a small book, and the command line's help."""
 
 import os
+import re
 import subprocess
 import sys
 
@@ -10,6 +11,7 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_outp
 
 from hostvector import __version__
 from hostvector.book.course import copies as course
+from hostvector.book.notebooks import listed_pages
 from hostvector.cli import main
 
 SOLUTION = {"tags": ["solution"]}
@@ -64,6 +66,7 @@ def test_the_full_copy_has_the_book_and_its_solutions_and_nothing_else(tmp_path)
         ".binder/runtime.txt",
         f".binder/hostvector-{__version__}-py3-none-any.whl",
         "README.md",
+        "START_HERE.ipynb",
         "_config.yml",
         "_toc.yml",
         "book/index.md",
@@ -87,6 +90,42 @@ def test_the_student_copy_keeps_the_checks_and_loses_the_solutions(tmp_path):
         'hv.check(..., "key 2", hint="Think of β, (twice).")',
     ]
     assert notebook.cells[6].source == "# Your answer"
+
+
+def test_only_the_lecturer_gets_the_questions_the_translations_and_the_plan(tmp_path):
+    sources = tmp_path / "sources"
+    private = ["book/questions/a.yml", "book/locale/id/a.po", "book/teaching.md"]
+    for name in private:
+        (sources / name).parent.mkdir(parents=True, exist_ok=True)
+        (sources / name).write_text("# Private", encoding="utf-8")
+    with (sources / "_toc.yml").open("a") as contents:
+        contents.write("- file: book/teaching\n")
+    front = "- Read [this](../notebooks/a.ipynb).\n- Teaching? See\n  [the plan](teaching.md).\n\n"
+    (sources / "book/index.md").write_text(f"{front}[A plan](teaching.md#x) exists.", "utf-8")
+    assert main(["init", str(tmp_path / "mine")]) == 0
+    assert main(["init", str(tmp_path / "class"), "--student"]) == 0
+    mine, theirs = files(tmp_path / "mine"), files(tmp_path / "class")
+    assert set(mine) - set(theirs) == set(private)
+    assert "teaching" in mine["_toc.yml"] and "teaching" not in theirs["_toc.yml"]
+    assert theirs["book/index.md"] == "- Read [this](../notebooks/a.ipynb).\n\nA plan exists."
+
+
+def test_the_real_students_copy_has_titles_captions_and_no_broken_link(tmp_path, monkeypatch):
+    monkeypatch.undo()
+    folder = tmp_path / "class"
+    assert main(["init", str(folder), "--student"]) == 0
+    texts = {folder / name: text for name, text in files(folder).items() if name.endswith(".md")}
+    for path in folder.rglob("*.ipynb"):
+        cells = nbformat.read(path, 4).cells
+        texts[path] = "\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
+    for path, text in texts.items():
+        for address in re.findall(r"\]\(([\w./-]+\.(?:md|ipynb))[#)]", text):
+            assert (path.parent / address).is_file(), (path.name, address)
+    assert {folder / name for name in listed_pages(folder)} <= set(texts)
+    assert "[Yellow fever](notebooks/yellow_fever.ipynb)" in texts[folder / "START_HERE.ipynb"]
+    assert "**Figure 8.**" in texts[folder / "notebooks/dengue_fogging.ipynb"]
+    verdicts = texts[folder / "book/scorecard.md"]
+    assert verdicts.startswith("# What the verdicts mean") and "<!--" not in verdicts
 
 
 @pytest.mark.parametrize("work", ["class/thesis.tex", "class/.notes", "class"])

@@ -8,10 +8,12 @@ import zipfile
 from importlib.metadata import PathDistribution
 from pathlib import Path
 
+import nbformat
 import pytest
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 from packaging.requirements import Requirement
 
-from hostvector.book.site import wheel
+from hostvector.book.site import launch, wheel
 from hostvector.book.site.launch import binder_files, launch_buttons, repository_of, set_up_cells
 
 ROOT = Path(__file__).parents[2]
@@ -63,6 +65,21 @@ def test_binder_is_offered_only_where_it_has_its_files(book, monkeypatch):
     monkeypatch.setenv("GITHUB_REPOSITORY", "a/b")
     (book / ".binder").rmdir()
     assert list(links(book)) == ["Colab"]
+
+
+def test_a_notebook_with_solutions_is_also_offered_without_them(book):
+    caption = new_markdown_cell("**Figure 1.** A line.", metadata={"tags": ["caption"]})
+    solution = new_code_cell('hv.check(6 * 7, "key")', metadata={"tags": ["solution"]})
+    nbformat.write(new_notebook(cells=[caption, solution]), book / "one.ipynb")
+    nbformat.write(new_notebook(cells=[caption]), book / "two.ipynb")
+    launch.write_downloads(book, ["one.ipynb", "two.ipynb"], book / "out")
+    ((file, _),) = launch.exercise_downloads(book, "one.ipynb").values()
+    assert launch.exercise_downloads(book, "two.ipynb") == {}
+    assert {path.name for path in book.glob("out/*.ipynb")} == {"one.ipynb", "two.ipynb", file}
+    install, _, *whole = nbformat.read(book / "out/one.ipynb", 4).cells
+    first, _, kept, _, answer = nbformat.read(book / "out" / file, 4).cells
+    assert (whole, first, kept) == ([caption, solution], install, caption)
+    assert answer.source == '# Your answer\nhv.check(..., "key")'
 
 
 def test_the_set_up_cell_installs_only_on_colab_and_leaves_its_widgets_alone(monkeypatch):

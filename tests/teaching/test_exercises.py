@@ -38,7 +38,15 @@ import hostvector as hv
         (0.162, sp.solve(sp.Symbol("u") - 0.162), "Correct"),
         (5, "max(0,5)", "Correct"),
         (357, "0,357", "too small"),
-        (9000, "9.000", "too small"),
+        (9000, "9.000", "Correct. You gave 9000"),
+        (2429, "2.429", "Correct. You gave 2429"),
+        (2429, 2.429, "Not yet. Yours is too small."),
+        (2429, "2.000", "read as 2000. Yours is too small."),
+        (2.89, "1,586", "read as 1.586. Yours is too small."),
+        (1200, "1,586", "read as 1586. Yours is too large."),
+        (123456, "123456", "You gave 123\u202f456"),
+        (2.89, (2, 89), "Python needs a decimal point"),
+        ("a/2", "0,5*a", "Correct"),
         (900, "9,00", "Not yet"),
         (0.059, "0.059%", "leave out the % sign"),
         (0.059, "59%", "too large"),
@@ -74,6 +82,15 @@ def test_the_hint_comes_only_with_a_wrong_answer(capsys):
         hv.check(answer, hv.seal(10, tolerance=0.1), hint="Count again.")
     lines = capsys.readouterr().out.splitlines()
     assert ["Count again." in line for line in lines] == [False, False, True]
+
+
+@pytest.mark.parametrize("parts", [(4, 1), (2, 89), (1, 234, 567), (-0, 5 * sp.Symbol("a"))])
+def test_a_decimal_comma_in_the_call_is_explained(capsys, parts):
+    key = hv.seal(4.1)
+    hv.check(*parts, key)
+    hv.check(*parts, key, hint="Count again.")
+    hv.check(*parts, key=key)
+    assert capsys.readouterr().out.count("Not yet. Python needs a decimal point") == 3
 
 
 def test_a_damaged_key_is_named():

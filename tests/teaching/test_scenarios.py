@@ -39,3 +39,9 @@ def test_only_what_papermill_injected_counts_and_yamls_text_is_a_number(tmp_path
 def test_text_that_is_not_a_finite_number_is_refused(text):
     with pytest.raises(hv.ModelError, match="The value of 'u' must be"):
         hv.scenario({"u": 0}, u=text)
+
+
+@pytest.mark.parametrize("value", ["0,5", (0, 5)])
+def test_a_decimal_comma_is_explained(value):
+    with pytest.raises(hv.ModelError, match="In Python, a number takes a decimal point"):
+        hv.scenario({"u": 0}, u=value)

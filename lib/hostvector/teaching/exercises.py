@@ -2,36 +2,66 @@
 
 import base64
 import cmath
+import functools
 import json
+import math
 import re
 import zlib
 from collections.abc import Callable
-from typing import Any
+from typing import Any, ParamSpec
 
 import numpy as np
 import sympy as sp
 
 from ..core.agreement import as_formula, sample_point
 from ..core.errors import ModelError, quoted
+from ..core.language import tr, translatable
+from ..core.numerals import numeral
 from ..core.parsing import parse, spelt_as
 
+# The answer boxes of the site get these too, and choose among them by the same rules.
+FEEDBACK = {
+    "right": translatable("Correct. You gave {answer}"),
+    "wrong": translatable("Not yet."),
+    "read": translatable("Your answer was read as {answer}."),
+    "hint": translatable("Hint: {hint}"),
+    "number": translatable("The answer is one number, such as 0.25, 1/4 or 2.5e-1, with no unit."),
+    "formula": translatable("The answer is a formula in {names}. Write * for each product."),
+    "extra": translatable("The answer is a formula in {names}; yours has {extra}."),
+    "missing": translatable("The answer also depends on {names}."),
+    "factor": translatable("Yours differs from the answer by a constant factor."),
+    "form": translatable("The symbols are right, but the form is not."),
+    "large": translatable("Yours is too large."),
+    "small": translatable("Yours is too small."),
+    "slightly large": translatable("Yours is close, but too large."),
+    "slightly small": translatable("Yours is close, but too small."),
+    "sign": translatable("Check the sign."),
+    "square": translatable("Yours is the square of the answer."),
+    "root": translatable("Yours is the square root of the answer."),
+    "reciprocal": translatable("Yours is the reciprocal of the answer. Is it a rate or a time?"),
+    "percentage": translatable("Yours is 100 times too large: give a fraction, not a percentage."),
+    "fraction": translatable("Yours is 100 times too small: give a percentage, not a fraction."),
+    "percent sign": translatable("Yours is 100 times too small: leave out the % sign."),
+    "complement": translatable("Yours is one minus the answer."),
+}
+_COMMA = translatable("Python needs a decimal point, and no comma: write 2.89, not 2,89.")
+_SLIPS: dict[str, Callable[[complex], complex]] = {
+    "sign": lambda x: -x,
+    "square": lambda x: x * x,
+    "root": cmath.sqrt,
+    "reciprocal": lambda x: 1 / x,
+    "percentage": lambda x: 100 * x,
+    "fraction": lambda x: x / 100,
+    "complement": lambda x: 1 - x,
+}
 _CONSTANTS = {"pi": sp.pi, "π": sp.pi, "e": sp.E}
-# A number whose thousands are set apart, and what sets them apart. "9.000" is plainly nine.
+# A number whose thousands may be set apart, and what sets them apart.
 _GROUPED = [
     (r"[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d+)?", ","),
     (r"[-+]?[1-9]\d{0,2}(\s\d{3})+([.,]\d+)?", r"\s"),
-    (r"[-+]?[1-9]\d{0,2}((\.\d{3})+,\d+|(\.\d{3}){2,})", r"\."),
+    (r"[-+]?[1-9]\d{0,2}(\.\d{3})+(,\d+)?", r"\."),
 ]
-_AS_PERCENTAGE = "give a percentage, not a fraction."
-_SLIPS: list[tuple[Callable[[complex], complex], str]] = [
-    (lambda x: -x, "Check the sign."),
-    (lambda x: x**2, "Yours is the square of the answer."),
-    (cmath.sqrt, "Yours is the square root of the answer."),
-    (lambda x: 1 / x, "Yours is the reciprocal of the answer: a rate for a time, perhaps?"),
-    (lambda x: 100 * x, "Yours is 100 times too large: give a fraction, not a percentage."),
-    (lambda x: x / 100, f"Yours is 100 times too small: {_AS_PERCENTAGE}"),
-    (lambda x: 1 - x, "Yours is one minus the answer."),
-]
+_P = ParamSpec("_P")
 
 
 def seal(answer: Any, tolerance: float = 0.005) -> str:
@@ -58,32 +88,58 @@ def unseal(key: str) -> tuple[list[str], list[complex], float]:
         raise ModelError("This key is damaged. Copy it again from the exercise.") from None
 
 
+def _noticing_commas(function: Callable[_P, None]) -> Callable[_P, None]:
+    """Python reads `check(2,89, key)` as a call with one argument too many."""
+
+    @functools.wraps(function)
+    def wrapper(*args: _P.args, **kwargs: _P.kwargs) -> None:
+        if len(args) + ("key" in kwargs) > 2 and not isinstance(args[1], str):
+            print(tr(FEEDBACK["wrong"]), tr(_COMMA))
+        else:
+            function(*args, **kwargs)
+
+    return wrapper
+
+
+@_noticing_commas
 def check(answer: Any, key: str, hint: str = "") -> None:
     """Say whether `answer` is right, and if not, what may have gone wrong.
 
     A formula may be a SymPy expression, or text such as "a*b/(mu + u)". A number may be text
-    too: "2*pi/sqrt(2)", "5.9%", "9,000" or "0,357".
+    too: "2*pi/sqrt(2)", "5.9%", "9 000" or "0,357".
     """
     names, expected, tolerance = unseal(key)
     if answer is ... or answer is None:
-        print(f"No answer yet. Put your {'formula' if names else 'number'} in the place of `...`.")
+        print(tr("No answer yet. Put your answer in the place of `...`."))
         return
-    remarks = []
+    readings, reason = [], ""
     for reading in _readings(answer, is_number=not names):
-        if not (remark := _fault(reading, names, expected, tolerance)):
-            # Echoed, so that a worked solution shows its result.
+        try:
             formula = _formula(reading, names)
-            shown = formula if formula.free_symbols else f"{complex(formula).real:.5g}"
-            print(f"Correct. You gave {shown}")
+            used = sorted(symbol.name for symbol in formula.free_symbols)
+            readings.append((formula, _values(formula, [*names, *used])[: len(expected)]))
+        except (AttributeError, TypeError, ValueError, OverflowError) as error:
+            reason = str(error) if isinstance(error, ModelError) else ""
+    if not readings:
+        is_split = isinstance(answer, tuple) and {*map(type, answer)} == {int}  # x = 2,89
+        remarks = [_expected_kind(names), tr(_COMMA) if is_split else reason]
+    else:
+        formula, given = min(readings, key=lambda each: _distance(each[1][0], expected[0]))
+        shown = formula if formula.free_symbols else numeral(given[0].real, 5)
+        if _agree(given, expected, tolerance):
+            print(tr(FEEDBACK["right"], answer=shown))
             return
-        remarks.append(remark)
-    if isinstance(answer, str) and "%" in answer:
-        remarks[0] = remarks[0].replace(_AS_PERCENTAGE, "leave out the % sign.")
-    print(f"Not yet. {remarks[0]}" + (f" Hint: {hint}" if hint else ""))
+        read = tr(FEEDBACK["read"], answer=shown) if len(readings) > 1 else ""
+        fault = _wrong_symbols(formula, names) or tr(FEEDBACK[_slip(given, expected, tolerance)])
+        if isinstance(answer, str) and "%" in answer and fault == tr(FEEDBACK["fraction"]):
+            fault = tr(FEEDBACK["percent sign"])
+        remarks = [read, fault]
+    remarks.append(hint and tr(FEEDBACK["hint"], hint=hint))
+    print(tr(FEEDBACK["wrong"]), *filter(None, remarks))
 
 
 def _readings(answer: Any, is_number: bool) -> list[Any]:
-    """What an answer may mean, the likeliest first: "9,000" is 9000, or 9 in Indonesia."""
+    """What an answer may mean: "2,429" and "2.429" are each 2429 or 2.429, by the country."""
     if isinstance(answer, np.ndarray | sp.MatrixBase) or hasattr(answer, "to_numpy"):
         answer = np.ravel(answer).tolist()
     if isinstance(answer, list | tuple | set | sp.FiniteSet) and len(answer) == 1:
@@ -93,17 +149,11 @@ def _readings(answer: Any, is_number: bool) -> list[Any]:
     text = answer.strip().replace("−", "-")
     if listed := re.fullmatch(r"\[([^][]*)\]", text):
         return [text.split(",")] if ", " in text else _readings(listed[1], is_number)
-    if not is_number:
-        return [text]
-    number = text.removesuffix("%").strip()
-    texts = [
-        re.sub(thousands, "", number).replace(",", ".")
-        for pattern, thousands in _GROUPED
-        if re.fullmatch(pattern, number)
-    ]
-    if not re.search("min|max", number):
-        texts.append(re.sub(r"(?<=\d),(?=\d)", ".", number))
-    texts = texts or [number]
+    number = text.removesuffix("%").strip() if is_number else text
+    texts = [number if re.search("min|max", number) else re.sub(r"(?<=\d),(?=\d)", ".", number)]
+    for pattern, thousands in _GROUPED:
+        if re.fullmatch(pattern, number):
+            texts.append(re.sub(thousands, "", number).replace(",", "."))
     if number == text:
         return texts
     # The key may hold the percentage itself; but below 1 it is likelier to hold a fraction.
@@ -124,39 +174,35 @@ def _values(formula: sp.Expr, names: list[str]) -> list[complex]:
     return [complex(formula.xreplace(sample_point(names, trial))) for trial in trials]
 
 
-def _fault(answer: Any, names: list[str], expected: list[complex], tolerance: float) -> str:
-    wanted = f"a formula in {quoted(names)}" if names else "one number"
-    try:
-        formula = _formula(answer, names)
-        used = sorted(symbol.name for symbol in formula.free_symbols)
-        given = _values(formula, [*names, *used])[: len(expected)]
-    except ModelError as error:
-        return str(error)
-    except (AttributeError, TypeError, ValueError, OverflowError):
-        return f"The answer is {wanted}."
+def _distance(x: complex, y: complex) -> float:
+    """How many times larger or smaller, on a logarithmic scale. Rounding keeps a tie a tie."""
+    return round(abs(math.log(abs(x)) - math.log(abs(y))), 9) if x and y else abs(x - y)
 
-    def matches(change: Callable[[complex], complex]) -> bool:
-        pairs = zip(given, expected, strict=True)
-        return all(
-            cmath.isclose(x, change(y), rel_tol=tolerance, abs_tol=0 if y else 1e-9)
-            for x, y in pairs
-        )
 
-    if matches(lambda x: x):
-        return ""
-    if extra := [name for name in used if name not in names]:
-        return f"The answer is {wanted}; yours has {quoted(extra)}."
-    if missing := [name for name in names if name not in used]:
-        return f"The answer also depends on {quoted(missing)}."
-    for slip, remark in _SLIPS:
-        if all(given) and all(expected) and matches(slip):
-            return remark
-    if names:
+def _agree(given: list[complex], expected: list[complex], tolerance: float) -> bool:
+    pairs = zip(given, expected, strict=True)
+    return all(cmath.isclose(x, y, rel_tol=tolerance, abs_tol=0 if y else 1e-9) for x, y in pairs)
+
+
+def _expected_kind(names: list[str]) -> str:
+    return tr(FEEDBACK["formula"], names=quoted(names)) if names else tr(FEEDBACK["number"])
+
+
+def _wrong_symbols(formula: sp.Expr, names: list[str]) -> str:
+    used = {symbol.name for symbol in formula.free_symbols}
+    if extra := quoted(sorted(used.difference(names))):
+        return tr(FEEDBACK["extra" if names else "number"], names=quoted(names), extra=extra)
+    missing = quoted(name for name in names if name not in used)
+    return missing and tr(FEEDBACK["missing"], names=missing)
+
+
+def _slip(given: list[complex], expected: list[complex], tolerance: float) -> str:
+    """The entry of FEEDBACK for wrong values. A formula has two, and a number one."""
+    for name, slip in _SLIPS.items():
+        if all(given) and all(expected) and _agree(given, [*map(slip, expected)], tolerance):
+            return name
+    if len(expected) > 1:
         in_step = cmath.isclose(given[0] * expected[1], given[1] * expected[0], rel_tol=1e-5)
-        return (
-            "It is off by a constant factor."
-            if in_step
-            else "The symbols are right, the form is not."
-        )
-    close = "close, but " if cmath.isclose(given[0], expected[0], rel_tol=0.05) else ""
-    return f"Yours is {close}too {'large' if given[0].real > expected[0].real else 'small'}."
+        return "factor" if in_step else "form"
+    side = "large" if given[0].real > expected[0].real else "small"
+    return f"slightly {side}" if cmath.isclose(given[0], expected[0], rel_tol=0.05) else side

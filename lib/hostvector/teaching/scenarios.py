@@ -5,6 +5,8 @@ import sys
 from contextlib import suppress
 from typing import Any
 
+from ..core.errors import ModelError
+from ..core.hints import comma_hint
 from ..core.inputs import Values, check_parameter, number
 
 HEADING = "# Parameters\n"
@@ -22,6 +24,9 @@ def scenario(parameters: Values, /, **changes: Any) -> dict[str, float]:
         if isinstance(value, str):  # YAML reads 1e-3 as text, for want of a decimal point
             with suppress(ValueError):
                 value = float(value)
+        # Python reads `u = 0,5` as the pair (0, 5).
+        if isinstance(value, str | tuple) and (hint := comma_hint(str(value).replace(", ", ","))):
+            raise ModelError(f"The value of {name!r} must be one number. In Python, {hint}.")
         values[name] = number(value, f"The value of {name!r}")
     return values
 

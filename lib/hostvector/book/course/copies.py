@@ -1,40 +1,32 @@
-"""Write an editable copy of the book, with its solutions or with places to answer."""
+"""Write an editable copy of the book, for a lecturer or for students."""
 
-import ast
+import posixpath
+import re
 from pathlib import Path
 
 import nbformat
-from IPython.core.inputtransformer2 import TransformerManager
-from nbformat import NotebookNode
-from nbformat.v4 import new_code_cell, new_markdown_cell
 
-from hostvector.book import BookError
-from hostvector.book.notebooks import listed_notebooks, read_source, split_at_solutions
-from hostvector.book.site.answers import check_calls
+from hostvector.book import BookError, read_text
+from hostvector.book.course.solutions import remove_solutions
+from hostvector.book.course.start_page import start_files
+from hostvector.book.notebooks import read_source
 from hostvector.book.site.launch import binder_files
+from hostvector.core.language import tr
 
 CONTENTS = ("_config.yml", "_toc.yml", "book", "notebooks")
 NOT_WORK = {".venv", ".git", ".DS_Store"}
-README = """\
-# Your copy of the hostvector book
-
-Run these commands in this folder, in a Python environment where hostvector is installed.
-
-| Command | What it does |
-| --- | --- |
-| `jupyter lab` | Opens the notebooks. Start with `{first}`. |
-| `hostvector build` | Runs them and builds the site. Open `_build/html/index.html`. |
-
-{exercises} The chapters, in order:
-
-{chapters}
-
-[Building the book](book/manual/building.md) says how to add a notebook of your own.
-"""
-FOR_LECTURERS = "This copy holds the solutions. `hostvector init DIR --student` writes one without."
-FOR_STUDENTS = "Under each exercise is a place for your answer."
-PROMPT = "**Your answer.** Write here, and compute in the cell below."
-CHECK_PROMPT = " Put your result in place of the `...` and run the cell to have it checked."
+# The question bank and the translations hold answers. The pages are for lecturers and contributors.
+NOT_FOR_STUDENTS = (
+    "book/questions/",
+    "book/locale/",
+    "book/teaching.md",
+    "book/manual/building.md",
+    "book/manual/contributing.md",
+    "book/manual/site.md",
+)
+SCORECARD = "book/scorecard.md"
+_LINK = re.compile(r"\[([^][]*)\]\(([^)#\s]+)(?:#[^)\s]*)?\)")
+_LIST_ITEM = re.compile(r"^- .*\n?(?:  .*\n?)*", re.MULTILINE)
 
 
 def write_course(folder: Path, student: bool = False) -> None:
@@ -48,58 +40,68 @@ def write_course(folder: Path, student: bool = False) -> None:
                 "Name a new or empty folder."
             )
     sources = _sources()
-    names = listed_notebooks(sources)
-    readme = README.format(
-        first=names[0],
-        exercises=FOR_STUDENTS if student else FOR_LECTURERS,
-        chapters="\n".join(f"1. [{Path(name).stem}]({name})" for name in names),
-    )
-    files = {Path("README.md"): readme.encode()} | binder_files()
-    for top in CONTENTS:
-        for path in [sources / top, *(sources / top).rglob("*")]:
-            name = path.relative_to(sources)
-            if path.is_dir() or any(part.startswith((".", "__pycache__")) for part in name.parts):
-                continue
-            if path.suffix == ".ipynb":
-                notebook = read_source(path)
-                if student:
-                    remove_solutions(notebook)
-                files[name] = (nbformat.writes(notebook) + "\n").encode()
-            else:
-                files[name] = path.read_bytes()
-    for name, content in files.items():
-        (folder / name).parent.mkdir(parents=True, exist_ok=True)
-        (folder / name).write_bytes(content)
+    files = start_files(sources, student) | binder_files()
+    for name in _files_in(sources):
+        if not (student and name.startswith(NOT_FOR_STUDENTS)):
+            files[Path(name)] = _content(sources, name, student)
+    for path, content in files.items():
+        (folder / path).parent.mkdir(parents=True, exist_ok=True)
+        (folder / path).write_bytes(content)
 
 
-def remove_solutions(notebook: NotebookNode) -> None:
-    """Replace each solution with a prompt, and a code cell that keeps the solution's checks."""
-    cells: list[NotebookNode] = []
-    for is_solution, run in split_at_solutions(notebook):
-        if is_solution:
-            checks = [c for cell in run if cell.cell_type == "code" for c in _checks(cell.source)]
-            prompt = PROMPT + (CHECK_PROMPT if checks else "")
-            code = "\n".join(["# Your answer", *checks])
-            run = [
-                new(text, id=f"answer-{len(cells) + offset}", metadata={"tags": ["answer"]})
-                for offset, (new, text) in enumerate(
-                    [(new_markdown_cell, prompt), (new_code_cell, code)]
-                )
-            ]
-        cells += run
-    notebook.cells = cells
+def _files_in(sources: Path) -> list[str]:
+    paths = (path for top in CONTENTS for path in [sources / top, *(sources / top).rglob("*")])
+    names = (path.relative_to(sources).as_posix() for path in paths if path.is_file())
+    return [name for name in names if not re.search(r"/(\.|__pycache__)", name)]
 
 
-def _checks(source: str) -> list[str]:
-    """The `hv.check` calls of a cell, each with `...` in place of the answer."""
-    source = TransformerManager().transform_cell(source)  # a cell may hold magics
-    checks = []
-    for call in check_calls(ast.parse(source).body):
-        if call.args:
-            nodes = [call.func, *call.args[1:], *call.keywords]
-            name, *kept = (ast.get_source_segment(source, node) or "" for node in nodes)
-            checks.append(f"{name}({', '.join(['...', *kept])})")
-    return checks
+def _content(sources: Path, name: str, student: bool) -> bytes:
+    path = sources / name
+    if path.suffix == ".ipynb":
+        notebook = read_source(path)
+        if student:
+            remove_solutions(notebook)
+            for cell in notebook.cells:
+                if cell.cell_type == "markdown":
+                    cell.source = _without_lost_links(cell.source, name)
+        return (nbformat.writes(notebook) + "\n").encode()
+    if student and name == "_toc.yml":
+        return _without_lost_entries(read_text(path)).encode()
+    if student and path.suffix == ".md":
+        text = _without_lost_links(read_text(path), name)
+        return (_verdicts_only(text) if name == SCORECARD else text).encode()
+    return path.read_bytes()
+
+
+def _without_lost_entries(contents: str) -> str:
+    pages = "|".join(re.escape(name.removesuffix(".md")) for name in NOT_FOR_STUDENTS)
+    return re.sub(rf"(?m)^ *- file: ({pages})(\.md)?\s*?\n", "", contents)
+
+
+def _without_lost_links(text: str, name: str) -> str:
+    """A link to a page that students do not get becomes text. A list item with no other goes."""
+
+    def target(link: re.Match[str]) -> str:
+        return posixpath.normpath(posixpath.join(posixpath.dirname(name), link[2]))
+
+    def item(match: re.Match[str]) -> str:
+        lost = [target(link).startswith(NOT_FOR_STUDENTS) for link in _LINK.finditer(match[0])]
+        return "" if lost and all(lost) else match[0]
+
+    def relinked(link: re.Match[str]) -> str:
+        if target(link) == SCORECARD:  # which loses most of its sections
+            return f"[{link[1]}]({link[2]})"
+        return link[1] if target(link).startswith(NOT_FOR_STUDENTS) else link[0]
+
+    return _LINK.sub(relinked, _LIST_ITEM.sub(item, text))
+
+
+def _verdicts_only(scorecard: str) -> str:
+    """Only a build fills the scorecard's tables, so students get just what the verdicts mean."""
+    _, *sections = re.split(r"(?m)^## ", scorecard)
+    kept = "## ".join(section for section in sections if "<!-- scorecard" not in section)
+    where = tr("The chapter on each paper lists all its claims, with their verdicts.")
+    return f"# {kept.rstrip()}\n\n{where}\n"
 
 
 def _sources() -> Path:

@@ -11,26 +11,24 @@ import nbformat
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell
 
+from hostvector.book.course.solutions import has_solutions, remove_solutions
 from hostvector.book.notebooks import read_source
 from hostvector.book.settings import read_config
 from hostvector.book.site.wheel import library_wheel, wheel_name
+from hostvector.core.language import tr, translatable
 
 COLAB_BRANCH = "colab"  # holds the site's folder _sources, as Colab opens only what GitHub has
 BINDER_PYTHON = "python-3.12\n"
 BINDER_FILES = (".binder", "binder", "environment.yml", "requirements.txt")
 _NAME = r"[\w.-]+/[\w.-]+?"
 
-INSTRUCTIONS = """\
-**Before you start.** This notebook needs Python 3.11 or later and the book's library, hostvector. \
-That is not on PyPI, so do not install it by name. Take the file `{wheel}` from the menu from \
-which you downloaded this notebook, where it is called "library". Then, in the folder of both:
-
-```
-python -m pip install {wheel}
-python -m jupyterlab
-```
-
-{colab} Anywhere else, that cell only checks that the library is there."""
+INSTRUCTIONS = translatable(
+    "**Before you start.** This notebook needs Python 3.11 or later and the book's library, "
+    "hostvector. That is not on PyPI, so do not install it by name. Take the file `{wheel}` from "
+    'the menu from which you downloaded this notebook, where it is called "library". Then run '
+    "these commands in the folder that holds both files."
+)
+COMMANDS = "```\npython -m pip install {wheel}\npython -m jupyterlab\n```"
 SET_UP = """\
 import importlib.util
 import subprocess
@@ -90,8 +88,8 @@ def launch_buttons(root: Path, notebook: str) -> list[dict[str, Any]]:
     if any((top / name).exists() for name in BINDER_FILES):
         services.insert(0, ("Binder", repository.binder(notebook), "logo_binder.svg"))
     return [
-        {"type": "link", "text": name, "tooltip": f"Run on {name}", "url": address}
-        | {"icon": f"_static/images/{logo}"}
+        {"type": "link", "text": name, "tooltip": tr("Run on {service}", service=name)}
+        | {"url": address, "icon": f"_static/images/{logo}"}
         for name, address, logo in services
     ]
 
@@ -107,18 +105,37 @@ def write_downloads(root: Path, notebooks: list[str], folder: Path) -> None:
         notebook.nbformat_minor = max(notebook.nbformat_minor, 5)  # the new cells have ids
         for number, cell in enumerate(notebook.cells):
             cell.setdefault("id", f"unnamed-{number}")
-        target = folder / _as_ipynb(name)
-        target.parent.mkdir(parents=True, exist_ok=True)
-        target.write_text(nbformat.writes(notebook) + "\n", encoding="utf-8")
+        _write(notebook, folder / _as_ipynb(name))
+        if has_solutions(notebook):
+            remove_solutions(notebook)
+            _write(notebook, folder / _without_solutions(name))
+
+
+def exercise_downloads(root: Path, notebook: str) -> dict[str, tuple[str, str]]:
+    """The menu's entry for a notebook without its solutions, if it has any: text, file, tooltip."""
+    if not has_solutions(read_source(root / notebook)):
+        return {}
+    tooltip = tr("Download the notebook without its solutions")
+    return {tr(".ipynb, no solutions"): (_without_solutions(notebook), tooltip)}
+
+
+def _write(notebook: NotebookNode, path: Path) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text(nbformat.writes(notebook) + "\n", encoding="utf-8")
 
 
 def set_up_cells(repository: Repository | None) -> list[NotebookNode]:
-    colab = (
-        "On Colab, " + ("" if repository else "upload that file; ") + "the next cell installs it."
-    )
-    wheel = repository.wheel() if repository else wheel_name()
+    if repository:
+        wheel, colab = repository.wheel(), tr("On Colab, the next cell installs the library.")
+    else:
+        wheel, colab = wheel_name(), tr("On Colab, upload that file. The next cell installs it.")
+    paragraphs = [
+        tr(INSTRUCTIONS, wheel=wheel_name()),
+        COMMANDS.format(wheel=wheel_name()),
+        f"{colab} {tr('Anywhere else, that cell only checks that the library is installed.')}",
+    ]
     return [
-        new_markdown_cell(INSTRUCTIONS.format(wheel=wheel_name(), colab=colab), id="hv-install"),
+        new_markdown_cell("\n\n".join(paragraphs), id="hv-install"),
         new_code_cell(SET_UP.format(wheel=wheel), id="hv-set-up"),
     ]
 
@@ -134,3 +151,7 @@ def binder_files() -> dict[Path, bytes]:
 
 def _as_ipynb(name: str) -> str:
     return str(PurePosixPath(name).with_suffix(".ipynb"))
+
+
+def _without_solutions(name: str) -> str:
+    return str(PurePosixPath(name).with_suffix(".no-solutions.ipynb"))
