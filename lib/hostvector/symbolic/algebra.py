@@ -5,12 +5,13 @@ from functools import lru_cache
 from math import comb, prod
 
 import sympy as sp
+from sympy.polys.rings import PolyElement
 
-from ..analysis.disease_free.symbolic import StandIns, tidy
+from ..analysis.disease_free.symbolic import StandIns
 from ..core.errors import ModelError
 
 MOST_EXPANDED = 1500  # terms, before like terms are gathered
-MOST_FACTORED = 40  # terms: beyond this, factoring in many symbols can take minutes
+MOST_FACTORED, MOST_SYMBOLS = 40, 10  # terms and symbols: general factoring can take minutes
 MOST_PRODUCTS = 100_000  # in a determinant, counted as the product of the rows' lengths
 DIGITS = 30
 
@@ -44,14 +45,55 @@ def expanded(expression: sp.Expr) -> sp.Expr:
 
 @lru_cache(maxsize=4096)
 def factored(expression: sp.Expr) -> sp.Expr:
-    """One fraction, in factors. From a long sum only the common symbols are taken out."""
+    """One fraction, in factors. A long sum that is linear in no symbol is left whole."""
     parts, factors = StandIns(), []
     for base, power in powers(sp.together(parts.hide(expression))):
         if base.is_Add:
-            base = expanded(base)
-            base = tidy(base) if len(base.args) <= MOST_FACTORED else sp.factor_terms(base)
+            base = _split(base)
         factors += [_oriented(inner) ** (power * times) for inner, times in powers(base)]
     return parts.show(_without_leading_minus(sp.Mul(*factors)))
+
+
+def _split(total: sp.Expr) -> sp.Expr:
+    """A polynomial as a product."""
+    if term_count(total) > MOST_EXPANDED:
+        raise TooLong
+    if total.is_number or any(not x.is_Rational for x in total.atoms(sp.Number, sp.NumberSymbol)):
+        return total
+    ring = sp.QQ[tuple(sorted(total.free_symbols, key=sp.default_sort_key))].ring
+    try:
+        rest = ring.from_expr(total)
+    except ValueError:  # a number such as sqrt(2)
+        return total
+    factors = []
+    for divisor in _divisors(rest) if rest else ():
+        while not (division := rest.div(divisor))[1]:
+            factors.append(divisor.as_expr())
+            rest = division[0]
+    content, rest = rest.primitive()
+    return sp.Mul(ring.domain.to_sympy(content), rest.as_expr(), *factors)
+
+
+def _divisors(f: PolyElement) -> list[PolyElement]:
+    """Polynomials among which are the irreducible factors of f.
+
+    A factor of A*x + B that is free of x divides A and B, and what is then left is irreducible.
+    That is many times quicker than factoring in general.
+    """
+    symbols = [x for x in f.ring.gens if f.degree(x) > 0]
+    if len(f) == 1:
+        return symbols
+    parts = [f.coeff_wrt(x, n) for x in symbols if f.degree(x) == 1 for n in (0, 1)]
+    if parts := [part for part in parts if part]:
+        found = []
+        for divisor in _divisors(min(parts, key=len)):
+            while not (division := f.div(divisor))[1]:
+                found.append(divisor)
+                f = division[0]
+        return found if f.is_ground else [*found, f.primitive()[1]]
+    if len(f) > MOST_FACTORED or len(symbols) > MOST_SYMBOLS:
+        return symbols
+    return [f.ring.from_expr(x) for x, _ in sp.factor_list(f.as_expr())[1]]
 
 
 def _oriented(base: sp.Expr) -> sp.Expr:

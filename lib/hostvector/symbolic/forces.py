@@ -86,18 +86,15 @@ class Linearised:
         states, flows = self.system.states, self.system.flows
         shared: dict[sp.Expr, list[tuple[int, sp.Expr, sp.Expr]]] = {}
         for i, rate in enumerate(rates):
-            if (
-                not self._is_linear(rate)
-                and flows[i].target not in map(str, self.zero)
-                or (not self._is_linear(rate) and flows[i].source)
-            ):
+            ends = {flows[i].source, flows[i].target} - {None, *map(str, self.zero)}
+            if ends and not self._is_linear(rate):
                 carrier = self._carrier(i, rate)
                 constant, core = factored(rate / carrier).as_independent(*states, as_Add=False)
                 shared.setdefault(core, []).append((i, constant, carrier))
         if len(shared) > MOST_FORCES:
             raise no_closed_form(f"{len(shared)} rates per head depend on the state")
-        ends = [flows[uses[0][0]] for uses in shared.values()]
-        labels = subscripts([sp.Symbol(str(flow.source or flow.target)) for flow in ends])
+        firsts = [flows[uses[0][0]] for uses in shared.values()]
+        labels = subscripts([sp.Symbol(str(flow.source or flow.target)) for flow in firsts])
         for label, (core, uses) in zip(labels, shared.items(), strict=True):
             infects = any(isinstance(flows[i], Infection) for i, _, _ in uses)
             force = self.notation.fresh(f"{'lambda' if infects else 'rho'}_{label}")

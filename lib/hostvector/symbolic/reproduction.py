@@ -89,9 +89,10 @@ class Threshold:
         """The same product with R0 in each term that holds its numerator, if that is shorter."""
         if not self._gap or (cycle := 1 - self._gap[0]).is_Add:
             return product
+        power = 1 - self._gap[1]
 
         def rewritten(term: sp.Expr) -> sp.Expr:
-            return term / cycle * (1 - self._gap[1]) if sp.denom(term / cycle) == 1 else term
+            return term / cycle * power if sp.denom(term / cycle) == 1 else term
 
         sums = {x: sp.Add(*map(rewritten, x.args)) for x, _ in powers(product) if x.is_Add}
         return min(product, factored(product.xreplace(sums)), key=sp.count_ops)

@@ -51,8 +51,8 @@ class Characteristic(Derivation):
     """The product of `factors` is det(`variable`·I - `jacobian`).
 
     `conditions` has, for each factor, inequalities that all hold if and only if its roots have
-    negative real parts. A factor that is `variable` itself, from a constant total or a tally, has none.
-    `proofs` says of each when it is proved to hold: "always", "if positive" (where the
+    negative real parts. A factor that is `variable` itself, from a constant total or a tally,
+    has none. `proofs` says of each when it is proved to hold: "always", "if positive" (where the
     equilibrium is), "R0 < 1", or None.
     """
 
