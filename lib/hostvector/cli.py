@@ -4,6 +4,7 @@ import argparse
 import io
 import sys
 from pathlib import Path
+from typing import Any
 
 from hostvector import __version__
 from hostvector.book import BookError
@@ -11,7 +12,7 @@ from hostvector.book import BookError
 
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
-        prog="hostvector", description="Copy and build the hostvector book."
+        prog="hostvector", description="Copy and build the hostvector book, and set its questions."
     )
     parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
     commands = parser.add_subparsers(dest="command", required=True)
@@ -28,7 +29,41 @@ def _parser() -> argparse.ArgumentParser:
     init.add_argument(
         "--student", action="store_true", help="replace each solution with a place to answer"
     )
+
+    about = "write homework for Moodle, or an exam and its key, from DIR/book/questions"
+    _add_quiz_arguments(commands.add_parser("quiz", help=about, description=about))
     return parser
+
+
+def _add_quiz_arguments(quiz: argparse.ArgumentParser) -> None:
+    add = quiz.add_argument
+    add("folder", metavar="DIR", type=Path, nargs="?", default=Path(), help="a lecturer's copy")
+    about = ".xml for Moodle; .docx or .html for paper, with a key beside it"
+    add("--out", metavar="FILE", type=Path, required=True, help=about)
+    names: dict[str, Any] = {"metavar": "NAME", "nargs": "+", "action": "extend", "default": []}
+    add("--chapters", **names, help="the questions of these notebooks, as in: zika chance")
+    add("--questions", **names, help="single questions, each as CHAPTER/NAME")
+    add("--by-hand", action="store_true", help="leave out the questions that need the notebook")
+    add("--draw", metavar="N", type=_count, help="keep N questions, spread over the chapters")
+    about = "variants of each question (default: 30 for Moodle, 4 for paper)"
+    add("--variants", metavar="N", type=_count, help=about)
+    add("--seed", metavar="N", type=int, help="the same seed gives the same questions")
+    add("--overwrite", action="store_true", help="replace files that exist")
+
+
+def _count(text: str) -> int:
+    if not (text.isdecimal() and int(text)):
+        raise argparse.ArgumentTypeError(f"give a whole number from 1 up, not {text!r}")
+    return int(text)
+
+
+def _quiz(args: argparse.Namespace) -> None:
+    from hostvector.book.course.quiz import Selection, write_quiz
+
+    selection = Selection(args.chapters, args.questions, args.by_hand, args.draw)
+    options = {name: getattr(args, name) for name in ("variants", "seed", "overwrite")}
+    for file in write_quiz(args.folder, args.out, selection, **options):
+        print(f"Wrote {file} ({file.stat().st_size / 1e6:.2f} MB).")
 
 
 def main(argv: list[str] | None = None) -> int:
@@ -44,6 +79,8 @@ def main(argv: list[str] | None = None) -> int:
 
             write_course(args.folder, student=args.student)
             print(f"Wrote the book to {args.folder}. Its README.md says how to open and build it.")
+        elif args.command == "quiz":
+            _quiz(args)
         else:
             from hostvector.book.site.build import build
 

@@ -20,7 +20,9 @@ DOTS_PER_INCH = 150
 MOST_PANELS = 15  # what a page holds
 
 
-def picture(draw: Callable[[], object], decimal: str = ".") -> bytes:
+def picture(
+    draw: Callable[[], object], decimal: str = ".", dots_per_inch: int = DOTS_PER_INCH
+) -> bytes:
     """The figure that a function opens, as a PNG. The reader's figures and style are untouched."""
     before = set(plt.get_fignums())
     try:
@@ -30,7 +32,7 @@ def picture(draw: Callable[[], object], decimal: str = ".") -> bytes:
             figure, buffer = plt.gcf(), io.BytesIO()
             if decimal == ",":
                 _use_decimal_comma(figure)
-            figure.savefig(buffer, format="png", dpi=DOTS_PER_INCH, bbox_inches="tight")
+            figure.savefig(buffer, format="png", dpi=dots_per_inch, bbox_inches="tight")
             return buffer.getvalue()
     finally:
         for number in set(plt.get_fignums()) - before:

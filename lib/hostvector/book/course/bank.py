@@ -22,6 +22,8 @@ MOST_DRAWS = 500
 MOST_REPEATS = 20  # of a variant that was drawn before; a question may have few
 SHOWN_DIGITS = 10  # enough for any number that was drawn, and too few for rounding errors
 _BLANK = re.compile(r"\[\[(\w+)(?::(\d+))?\]\]")
+# What Python makes of \beta, \frac, \rho or \times in a string that is not raw.
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f]|\t(?=imes|heta|au|ext)")
 
 
 @dataclass(frozen=True)
@@ -48,13 +50,17 @@ class Template:
     def name(self) -> str:
         return f"{self.chapter}/{self.path.stem}"
 
+    @property
+    def line(self) -> int:
+        return self.function.__code__.co_firstlineno
+
     def variants(self, seed: int, count: int) -> Iterator[Variant]:
         """They differ if the question allows it, and the first few do not depend on `count`."""
         seen = set()
         for index in range(count):
             draw = Draw(f"{seed} {self.name} {index}")
             for _ in range(MOST_REPEATS):
-                with blamed_on(self.path, self.function.__code__.co_firstlineno):
+                with blamed_on(self.path, self.line):
                     variant = self._variant(draw)
                 if (shape := repr([variant.question.text, variant.question.parts])) not in seen:
                     break
@@ -133,6 +139,11 @@ def _filled(question: Question) -> Question:
 
 def filled(text: str, values: Mapping[str, Any]) -> str:
     """A text without its indentation, and with a value in each blank."""
+    if control := _CONTROL.search(text):
+        raise ValueError(
+            f"The text {text.strip()!r:.60} holds {control[0]!r}. "
+            "Put r before the quotes of a text that has a backslash."
+        )
     text = re.sub(r"(?m)^[ \t]+", "", text).strip()
 
     def value(blank: re.Match[str]) -> str:
