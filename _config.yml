@@ -34,7 +34,24 @@ sphinx:
       - hostvector.book.extension
     hostvector_scorecard_part: The papers  # the part of _toc.yml whose claims are gathered
     hostvector_search:  # the page that a search for one of these terms finds first
-      notebooks/reproduction_number: [R0, R_0, R₀, R naught, basic reproduction number]
+      notebooks/mosquito: [vectorial capacity, extrinsic incubation period]
+      notebooks/compartments: [compartment model, force of infection, model reduction]
+      notebooks/reproduction_number:
+        [R0, R_0, R₀, R naught, basic reproduction number, next-generation matrix]
+      notebooks/stability:
+        [stability, equilibrium, endemic equilibrium, Jacobian, eigenvalue, Routh-Hurwitz criterion]
+      notebooks/trusting_simulation: [numerical solution, Euler's method, Runge-Kutta, stiffness]
+      notebooks/side_by_side: [sensitivity analysis, sensitivity index, elasticity]
+      notebooks/campaigns: [control campaign]
+      notebooks/bifurcations: [bifurcation, backward bifurcation, bistability, hysteresis]
+      notebooks/real_outbreak:
+        [parameter estimation, likelihood, profile likelihood, confidence interval, identifiability]
+      notebooks/chance:
+        [stochastic, stochastic model, Gillespie, tau-leaping, branching process, extinction]
+      notebooks/seasons: [seasonal model, seasonality, Floquet]
+      notebooks/best_campaign:
+        [optimal control, Pontryagin, adjoint variable, transversality condition, Hamiltonian]
+      notebooks/proofs: [positivity, boundedness, global stability, Lyapunov function, LaSalle]
     language: en
     numfig: false  # a caption carries the paper's own number
     myst_dmath_double_inline: true

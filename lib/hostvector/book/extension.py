@@ -10,16 +10,19 @@ from docutils import nodes
 from sphinx import addnodes
 from sphinx.application import Sphinx
 from sphinx.config import Config
-from sphinx.transforms import SphinxTransform
 
 from hostvector.book import BookError
 from hostvector.book.notebooks import listed_notebooks, read_notebook
 from hostvector.book.run.execute import executed_path, run_notebooks
+from hostvector.book.site.anchors import AcceptAnchors, KeepFigureNames
 from hostvector.book.site.launch import launch_buttons, write_downloads
 from hostvector.book.site.markers import fill_markers
-from hostvector.book.site.pages import WIDGET_STATE, prepare_page
+from hostvector.book.site.pages import WIDGET_STATE, prepare_page, script_json
 from hostvector.book.site.scripts import install_scripts
+from hostvector.book.site.weight import lighten
 from hostvector.book.site.wheel import wheel_name
+from hostvector.book.site.words import script_words
+from hostvector.core.language import SOURCE_LANGUAGE, languages, set_language, tr
 
 # The scripts that a page loads only if it holds this text.
 SCRIPTS = {
@@ -40,16 +43,21 @@ def setup(app: Sphinx) -> None:
     app.connect("html-page-context", _add_scripts)
     app.connect("html-page-context", _add_buttons, priority=600)  # after the theme's
     app.connect("build-finished", _add_downloads)
-    app.add_transform(_KeepFigureNames)
+    app.connect("build-finished", _lighten)
+    app.add_transform(KeepFigureNames)
+    app.add_transform(AcceptAnchors)
     app.connect("doctree-resolved", _mark_tables)
     app.connect("doctree-resolved", _add_search_terms)
     app.add_css_file("hostvector.css", priority=900)
+    app.add_css_file("hostvector-icons.css", priority=900)
     app.add_js_file("hostvector-page.js", loading_method="defer")
     # A title with mathematics shows in the sidebar of every page.
     app.set_html_assets_policy("always")
 
 
 def _configure(app: Sphinx, config: Config) -> None:
+    set_language(config.language if config.language in languages() else SOURCE_LANGUAGE)
+    app.add_js_file(None, body=script_json(script_words()), type="application/json", id="hv-words")
     config.html_static_path = [
         *config.html_static_path,
         str(Path(__file__).parent / "site" / "static"),
@@ -117,9 +125,9 @@ def _add_buttons(app: Sphinx, page: str, _: str, context: dict[str, Any], *__: A
         return
     groups = {group.get("label"): group for group in context["header_buttons"]}
     if downloads := groups.get("download-buttons"):
-        files = {"library": (wheel_name(), "Download the library that the notebook needs")}
+        files = {tr("library"): (wheel_name(), tr("Download the library that the notebook needs"))}
         if not name.endswith(".ipynb") and not context.get("ipynb_source"):
-            files = {".ipynb": (f"{page}.ipynb", "Download notebook file")} | files
+            files = {".ipynb": (f"{page}.ipynb", tr("Download notebook file"))} | files
         downloads["buttons"][1:1] = [
             {"type": "link", "text": text, "tooltip": tooltip, "icon": "fas fa-file"}
             | {"url": context["pathto"](f"_sources/{file}", 1)}
@@ -127,7 +135,7 @@ def _add_buttons(app: Sphinx, page: str, _: str, context: dict[str, Any], *__: A
         ]
     # A book that sets Jupyter Book's `launch_buttons` keeps those.
     if "launch-buttons" not in groups and (buttons := launch_buttons(Path(app.srcdir), name)):
-        group = {"type": "group", "tooltip": "Run this notebook", "icon": "fas fa-rocket"}
+        group = {"type": "group", "tooltip": tr("Run this notebook"), "icon": "fas fa-rocket"}
         context["header_buttons"].insert(0, group | {"buttons": buttons, "label": "launch-buttons"})
 
 
@@ -135,6 +143,13 @@ def _add_downloads(app: Sphinx, failure: Exception | None) -> None:
     if not failure and app.builder.format == "html" and app.config.html_copy_source:
         root = Path(app.srcdir)
         write_downloads(root, listed_notebooks(root), Path(app.outdir, "_sources"))
+
+
+def _lighten(app: Sphinx, failure: Exception | None) -> None:
+    if not failure and app.builder.name in ("html", "dirhtml"):
+        for name in [*app.env.found_docs, "search", "genindex"]:
+            if (page := Path(app.builder.get_outfilename(name))).is_file():  # type: ignore[attr-defined]
+                lighten(page)
 
 
 def _mark_tables(_: Sphinx, page: nodes.document, __: str) -> None:
@@ -149,20 +164,7 @@ def _add_search_terms(app: Sphinx, page: nodes.document, docname: str) -> None:
     symbols = re.findall(r"([A-Za-z]+)_\{?(\w+)", " ".join(node.astext() for node in formulas))
     terms = app.config.hostvector_search.get(docname, [])
     terms = [terms] if isinstance(terms, str) else terms
-    entries = [("single", str(term).lower(), "", "main", None) for term in terms]
+    forms = {str(term).lower().replace("-", hyphen) for term in terms for hyphen in "- "}
+    entries = [("single", form, "", "main", None) for form in sorted(forms)]
     if app.builder.format == "html":
         page += addnodes.index("", " ".join(sorted({*map("".join, symbols)})), entries=entries)
-
-
-class _KeepFigureNames(SphinxTransform):
-    """Make a figure's name its id: docutils would turn fig-west_nile-1 into fig-west-nile-1."""
-
-    default_priority = 200
-
-    def apply(self, **kwargs: Any) -> None:
-        for figure in self.document.findall(nodes.figure):
-            for name in figure["names"]:
-                if re.fullmatch(r"[\w-]+", name) and (old := self.document.nameids.get(name)):
-                    figure["ids"] = [name if each == old else each for each in figure["ids"]]
-                    self.document.ids[name] = self.document.ids.pop(old)
-                    self.document.nameids[name] = name

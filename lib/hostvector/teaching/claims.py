@@ -1,7 +1,8 @@
 """Claims: what a paper prints, what we compute, and a verdict that code reaches."""
 
+import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -38,6 +39,10 @@ _REMARKS = {
     (False, True): translatable("Tried without success: {change}, which gives {result}"),
 }
 
+# A link to a cell, by its execution count. Only the site can follow one, so an output keeps the
+# text with these links in its metadata, under `hostvector_linked`.
+CELL_LINK = "#hv-count-"
+
 Correction = tuple[str, Any] | None
 
 
@@ -50,18 +55,29 @@ class Claim:
     verdict: str
     finding: str = ""
     formulas: str = ""  # LaTeX of the printed formula beside the corrected one
+    cell: str = field(default="", compare=False)  # the execution count of the cell that made it
 
     def row(self) -> dict[str, str]:
         printed = f"{self.what}: {self.printed}" if self.printed else self.what
         fields = {"id": f"{self.where}: {self.what}", "where": self.where, "printed": printed}
         fields |= {"found": self.found, "verdict": self.verdict, "finding": self.finding}
-        return {name: escape(text) for name, text in fields.items()}
+        return {name: escape(text) for name, text in fields.items()} | {"cell": self.cell}
 
     def _repr_markdown_(self) -> str:
         row = self.row()
         verdict = f"**{MARKS[self.verdict]} {tr(self.verdict).capitalize()}.**"
         found = tr("*We find:* {found}", found=row["found"])
         return f"{verdict} {row['where']}, {row['printed']}. {found}"
+
+
+@dataclass(frozen=True, repr=False)
+class _Findings(Markdown):
+    linked: str
+
+    def _repr_markdown_(self) -> Any:
+        if self.linked == self.text:
+            return self.text
+        return self.text, {"hostvector_linked": self.linked}
 
 
 @dataclass(frozen=True)
@@ -193,7 +209,8 @@ class Claims:
 
     def findings(self) -> Markdown:
         """The claims that were given a `finding`, as a list with disagreements first."""
-        return Markdown(findings_list(claim.row() for claim in self))
+        rows = [claim.row() for claim in self]
+        return _Findings(findings_list(rows), findings_list(map(linked, rows)))
 
     def latest(self) -> Markdown:
         """The claims made since this was last called, as a list."""
@@ -201,6 +218,7 @@ class Claims:
         return Markdown("\n".join(f"- {claim._repr_markdown_()}" for claim in claims))
 
     def _add(self, claim: Claim) -> Claim:
+        claim = replace(claim, cell=_running_cell())
         self._claims[claim.where, claim.what] = self._unshown[claim.where, claim.what] = claim
         return claim
 
@@ -220,7 +238,23 @@ class Claims:
             for claim in self
             if claim.formulas
         ]
-        return "\n\n".join([claims_table(rows), *pairs]), {"hostvector_claims": rows}
+        text, with_links = (
+            "\n\n".join([claims_table(each), *pairs]) for each in (rows, map(linked, rows))
+        )
+        return text, {"hostvector_claims": rows, "hostvector_linked": with_links}
+
+
+def linked(row: Mapping[str, str]) -> dict[str, str]:
+    """A row whose place in the paper links to the cell that made the claim, if that is known."""
+    if not row.get("cell"):
+        return dict(row)
+    return {**row, "where": f"[{row['where'] or '→'}](<{CELL_LINK}{row['cell']}>)"}
+
+
+def _running_cell() -> str:
+    """The execution count of the cell that is running, if this is a notebook."""
+    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
+    return str(shell.displayhook.prompt_count) if shell else ""
 
 
 def claims_table(rows: Iterable[Mapping[str, str]]) -> str:

@@ -1,12 +1,16 @@
 """Fold each solution, and each run of cells tagged `evidence`, under a bar of its own."""
 
+import html
 import re
 
 from markdown_it import MarkdownIt
 from nbformat import NotebookNode
 from nbformat.v4 import new_markdown_cell
 
-TITLES = {"solution": "Solution", "evidence": "The evidence"}
+from hostvector.book.site.anchors import anchored
+from hostvector.core.language import tr, translatable
+
+TITLES = {"solution": translatable("Solution"), "evidence": translatable("The evidence")}
 
 
 def kind_of(cell: NotebookNode) -> str | None:
@@ -27,7 +31,7 @@ def runs(cells: list[NotebookNode]) -> list[tuple[str | None, list[NotebookNode]
 
 def folded(kind: str, cells: list[NotebookNode]) -> list[NotebookNode]:
     """The cells inside a <details>, whose title is the heading that opens a run of evidence."""
-    title = TITLES[kind]
+    title = tr(TITLES[kind])
     for cell in cells:
         if cell.cell_type != "markdown":
             continue
@@ -40,8 +44,10 @@ def folded(kind: str, cells: list[NotebookNode]) -> list[NotebookNode]:
                 title, heading = heading, ""
             lines[start:end] = [heading]
         cell.source = "\n".join(lines)
-    opening = f'<details class="hv-fold hv-{kind}"><summary>\n\n{title}\n\n</summary>'
-    return [new_markdown_cell(opening), *cells, new_markdown_cell("</details>")]
+    name = html.escape(f"{kind}-{cells[0].id}")
+    opening = f'<details class="hv-fold hv-{kind}" id="{name}"><summary>\n\n{title}\n\n</summary>'
+    inside = [each for cell in cells for each in anchored(cell)]
+    return [new_markdown_cell(opening), *inside, new_markdown_cell("</details>")]
 
 
 def _opens_with_heading(cell: NotebookNode) -> bool:

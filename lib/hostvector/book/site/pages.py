@@ -9,8 +9,10 @@ from typing import Any
 from nbformat import NotebookNode
 from nbformat.v4 import new_markdown_cell
 
+from hostvector.book.site.anchors import add_anchors, anchored, anchors_of, claim_linker
 from hostvector.book.site.answers import answer_boxes
 from hostvector.book.site.folds import folded, runs
+from hostvector.core.language import tr
 
 WIDGET_STATE = "application/vnd.jupyter.widget-state+json"
 WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
@@ -21,6 +23,7 @@ def prepare_page(notebook: NotebookNode) -> None:
     state = notebook.metadata.pop("widgets", {}).get(WIDGET_STATE)
     has_widgets = state and any(WIDGET_VIEW in output.get("data", {}) for output in _all(notebook))
     numbers = itertools.count(1)
+    _link_claims(notebook)
     notebook.cells = _with_captions(notebook.cells)
     for cell in notebook.cells:
         _prepare_cell(cell, numbers, live=bool(state))
@@ -31,7 +34,7 @@ def prepare_page(notebook: NotebookNode) -> None:
             cells += answer_boxes(run, solved=True)
         else:
             run = [each for cell in run for each in [*answer_boxes([cell], solved=False), cell]]
-        cells += folded(kind, run) if kind else run
+        cells += folded(kind, run) if kind else [each for cell in run for each in anchored(cell)]
     if has_widgets:
         cells.append(new_markdown_cell(_json_script(WIDGET_STATE, state)))
     notebook.cells = cells
@@ -49,18 +52,31 @@ def first_explorer(notebook: NotebookNode, number: int) -> str:
     return ""
 
 
+def _link_claims(notebook: NotebookNode) -> None:
+    link = claim_linker(notebook)
+    for output in _all(notebook):
+        if text := output.get("metadata", {}).get("text/markdown", {}).get("hostvector_linked"):
+            output.data["text/markdown"] = link(text, output.data["text/markdown"])
+
+
 def _with_captions(cells: list[NotebookNode]) -> list[NotebookNode]:
     """Make each cell tagged `caption` the caption of the figure above it, if there is one."""
     kept: list[NotebookNode] = []
-    for cell in cells:
-        outputs = kept[-1].get("outputs", []) if kept else []
+    for above, cell in itertools.pairwise([NotebookNode(), *cells]):
         is_caption = cell.cell_type == "markdown" and "caption" in cell.metadata.get("tags", [])
-        if is_caption and any("image/png" in output.get("data", {}) for output in outputs):
-            settings = kept[-1].metadata.setdefault("mystnb", NotebookNode())
+        if is_caption and cell.source.strip() and _shows_one_figure(above):
+            add_anchors(above, *anchors_of(cell))
+            settings = above.metadata.setdefault("mystnb", NotebookNode())
             settings.setdefault("figure", NotebookNode())["caption"] = cell.source
         else:
             kept.append(cell)
     return kept
+
+
+def _shows_one_figure(cell: NotebookNode) -> bool:
+    """Whether a cell displays one figure only. MyST-NB repeats a caption under each display."""
+    shown = [output.data for output in cell.get("outputs", []) if "data" in output]
+    return len(shown) == 1 and any(kind.startswith("image/") for kind in shown[0])
 
 
 def _prepare_cell(cell: NotebookNode, numbers: Iterator[int], live: bool) -> None:
@@ -69,8 +85,8 @@ def _prepare_cell(cell: NotebookNode, numbers: Iterator[int], live: bool) -> Non
 
     cell.metadata.pop("papermill", None)
     if "hide-input" in (tags := cell.metadata.get("tags", [])) and "hide-output" not in tags:
-        default("code_prompt_show", "Show the code")
-        default("code_prompt_hide", "Hide the code")
+        default("code_prompt_show", tr("Show the code"))
+        default("code_prompt_hide", tr("Hide the code"))
     for output in cell.get("outputs", []):
         data = output.get("data", {})
         if not live:  # a notebook that was saved without the state of its widgets
@@ -93,15 +109,19 @@ def _alt(output: NotebookNode) -> str:
 
 def _explorer(output: NotebookNode, number: int) -> str:
     source = html.escape("data:image/png;base64," + "".join(output.data["image/png"].split()))
+    note = html.escape(tr("This is a picture. The sliders need JavaScript."))
     return (
         f'<div class="hv-live" id="hv-explorer-{number}" data-number="{number}">'
-        '<noscript><p class="hv-loading">This is a picture. The sliders need JavaScript.</p>'
+        f'<noscript><p class="hv-loading">{note}</p>'
         f'</noscript><img class="hv-stand-in" alt="{html.escape(_alt(output))}" src="{source}">'
         f"{_json_script(WIDGET_VIEW, output.data[WIDGET_VIEW])}</div>"
     )
 
 
-def _json_script(kind: str, value: Any) -> str:
+def script_json(value: Any) -> str:
     # myst-nb escapes only the exact text </script>; </SCRIPT > or <!-- in a label gets past it.
-    content = json.dumps(value).replace("<", r"\u003c")
-    return f'<script type="{kind}">{content}</script>'
+    return json.dumps(value).replace("<", r"\u003c")
+
+
+def _json_script(kind: str, value: Any) -> str:
+    return f'<script type="{kind}">{script_json(value)}</script>'

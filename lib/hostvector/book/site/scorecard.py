@@ -7,9 +7,10 @@ from docutils import nodes
 from nbformat import NotebookNode
 
 from hostvector.book.notebooks import split_at_solutions
-from hostvector.teaching.claims import HEADINGS, MARKS, ORDER, claims_table, findings_list
-
-COUNT_HEADINGS = ("Chapter", *(f"{MARKS[verdict]} {verdict.capitalize()}" for verdict in ORDER))
+from hostvector.book.site.anchors import claim_linker
+from hostvector.core.language import tr
+from hostvector.display.tables import render_table
+from hostvector.teaching.claims import HEADINGS, MARKS, ORDER, claims_table, findings_list, linked
 
 
 @dataclass(frozen=True)
@@ -24,8 +25,9 @@ def chapters_with_claims(notebooks: dict[str, NotebookNode]) -> list[Chapter]:
     """Those notebooks, given by address, that show claims outside their solutions."""
     chapters = []
     for address, notebook in notebooks.items():
+        link = claim_linker(notebook, address)
         rows = [
-            row
+            row | {"where": link(linked(row)["where"], row["where"])}
             for is_solution, cells in split_at_solutions(notebook)
             if not is_solution
             for cell in cells
@@ -63,26 +65,27 @@ def all_tables(chapters: list[Chapter]) -> str:
 
 def summary_table(chapters: list[Chapter]) -> str:
     """How many claims of each chapter have each verdict."""
-    total = Chapter("**All**", [row for chapter in chapters for row in chapter.rows])
-    lines = [[*COUNT_HEADINGS], [":--", *["--:"] * len(ORDER)]]
+    total = Chapter(f"**{tr('All')}**", [row for chapter in chapters for row in chapter.rows])
+    headings = [tr("Chapter"), *(f"{MARKS[v]} {tr(v).capitalize()}" for v in ORDER)]
+    lines = []
     for chapter in [*chapters, total]:
         verdicts = [row["verdict"] for row in chapter.rows]
         lines.append([chapter.link.replace("|", r"\|"), *(str(verdicts.count(v)) for v in ORDER)])
-    return "\n".join(f"| {' | '.join(line)} |" for line in lines)
+    return render_table(headings, lines, right=len(ORDER))
 
 
 def mark_tables(page: nodes.document) -> None:
-    """Markdown gives a table no class, and the style sheet needs some for these."""
+    """Give these tables classes for the style sheet. Their marks tell them in any language."""
+    verdicts = {f"{MARKS[verdict]}\N{NO-BREAK SPACE}": verdict for verdict in ORDER}
     for table in page.findall(nodes.table):
-        head = table.next_node(nodes.thead)
-        headings = tuple(cell.astext() for cell in head.findall(nodes.entry)) if head else ()
-        if headings == COUNT_HEADINGS:
+        head, *rows = table.findall(nodes.row)
+        found = [verdicts.get(row[-1].astext()[:2]) for row in rows]
+        if [cell.astext()[:1] for cell in head[1:]] == [MARKS[verdict] for verdict in ORDER]:
             table["classes"].append("hv-counts")
-        elif headings == HEADINGS:
+        elif len(head) == len(HEADINGS) and found and all(found):
             table["classes"].append("hv-claims")
-            for *_, cell in table.findall(nodes.row):
-                if (verdict := cell.astext()[2:]) in ORDER:
-                    cell["classes"] += ["hv-verdict", nodes.make_id(f"hv {verdict}")]
+            for (*_, cell), verdict in zip(rows, found, strict=True):
+                cell["classes"] += ["hv-verdict", nodes.make_id(f"hv {verdict}")]
 
 
 MARKERS = {

@@ -5,7 +5,7 @@
   const manager = `${vendor}html-manager/dist/`;
 
   const places = [...document.querySelectorAll(".hv-live")];
-  const FAILED = "This is a picture: the sliders could not be loaded. Try loading the page again.";
+  const words = JSON.parse(document.getElementById("hv-words").textContent);
 
   function say(text) {
     for (const note of document.querySelectorAll(".hv-live > .hv-loading")) note.textContent = text;
@@ -14,6 +14,7 @@
   function load(address) {
     const script = document.createElement("script");
     script.src = address;
+    script.dataset.jupyterWidgetsCdn = vendor; // or a module that fails is fetched from a CDN
     script.async = false; // fetched side by side, run in order
     document.head.append(script);
     return script;
@@ -117,10 +118,10 @@
 
   const resting = restSections();
   const explorersReady = Promise.all(places.map(replacePictureWhenReady));
-  say("Loading the sliders…");
+  say(words.loading);
   // A script fails without bubbling, and RequireJS adds some of its own.
   const onFailure = ({ target }) =>
-    /(requirejs|html-manager|anywidget)\//.test(target.src) && say(FAILED);
+    /(requirejs|html-manager|anywidget)\//.test(target.src) && say(words.failed);
   document.addEventListener("error", onFailure, true);
   window.MathJax = { ...window.MathJax, startup: { pageReady: typesetAroundExplorers } };
 

@@ -1,8 +1,10 @@
-// Sphinx cuts a result's excerpt from the raw page, code and TeX included. This takes a passage.
+// Sphinx cuts a result's excerpt from the raw page, code and TeX included. This takes a passage,
+// and makes the result open at it.
 (() => {
   "use strict";
   const BEFORE = 100; // letters that are kept before the term, and from it on
   const AFTER = 220;
+  const NAMING = 100; // letters by which the page finds the passage
 
   /** $R_0$, R₀ and R0 all become r0. */
   const plain = (text) =>
@@ -40,7 +42,7 @@
     for (const unseen of within.querySelectorAll(".headerlink, summary, noscript, .hv-solution")) {
       unseen.remove();
     }
-    const terms = [...keywords].map(plain);
+    const terms = [...keywords].map((stem) => plain(stem).replace(/(?<=...)i$/, "")); // theori(es)
     const found = (passage) => terms.filter((term) => textOf(passage).includes(term)).length;
     const best = (passages) => passages.reduce((a, b) => (found(b) > found(a) ? b : a), "");
     const prose = [...within.querySelectorAll("p")];
@@ -49,8 +51,13 @@
 
     const summary = document.createElement("p");
     summary.className = "context";
+    const start = passage && !anchor && found(passage) && passage.textContent.slice(0, NAMING);
     if (passage) summary.append(...excerpt(passage, terms));
-    queueMicrotask(() => typeset(summary.parentElement)); // once Sphinx has put it in the list
+    queueMicrotask(() => {
+      const result = summary.parentElement; // Sphinx has now put it in the list
+      if (start) result.querySelector("a").search = new URLSearchParams({ passage: start });
+      typeset(result);
+    });
     return summary;
   };
 })();
