@@ -14,6 +14,8 @@ from bs4 import BeautifulSoup
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 
 from hostvector.book.site import build
+from hostvector.book.site.anchors import jupyterlab_anchor
+from hostvector.book.site.pages import prepare_page
 from hostvector.cli import main
 
 ROOT = Path(__file__).parents[2]
@@ -156,6 +158,35 @@ def test_a_figure_keeps_its_name_its_own_number_and_its_alt_text(built):
     assert figure.figcaption.text.strip().startswith("Figure 7. Up")
     assert figure.img["alt"] == "Rise"
     assert (built / "_build/html/notebooks" / figure.img["src"]).is_file()
+
+
+@pytest.mark.parametrize("pictures", [0, 2])
+def test_a_caption_stays_in_the_text_unless_it_has_exactly_one_figure(pictures):
+    outputs = [new_output("display_data", {"image/png": PIXEL})] * pictures
+    caption = new_markdown_cell("Two views.", metadata={"tags": ["caption"]})
+    notebook = new_notebook(cells=[new_code_cell(outputs=outputs), caption])
+    prepare_page(notebook)
+    assert notebook.cells[1] == caption and "mystnb" not in notebook.cells[0].metadata
+
+
+def test_a_stored_claim_whose_cell_is_gone_gets_no_link():
+    metadata = {"text/markdown": {"hostvector_linked": "[Table 1](<#hv-count-7>)"}}
+    output = new_output("display_data", {"text/markdown": "Table 1"}, metadata=metadata)
+    notebook = new_notebook(cells=[new_code_cell(outputs=[output], execution_count=8)])
+    prepare_page(notebook)
+    assert notebook.cells[0].outputs[0].data["text/markdown"] == "Table 1"
+
+
+@pytest.mark.parametrize(
+    ("heading", "anchor"),
+    [
+        ("## The Routh–Hurwitz criterion\n\nText.", "The-Routh–Hurwitz-criterion"),
+        ("### Exercise 2: the *same* $R_0$, in `hv` ", "Exercise-2:-the-same-$R_0$,-in-hv"),
+        ("# [Zika](zika.ipynb) &amp; fumigation?", "Zika-&-fumigation?"),
+    ],
+)
+def test_jupyterlabs_anchor_is_the_headings_text_with_hyphens_for_spaces(heading, anchor):
+    assert jupyterlab_anchor(heading) == anchor
 
 
 def test_a_solution_folds_into_one_closed_box(built):

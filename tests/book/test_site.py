@@ -13,6 +13,7 @@ import yaml
 from bs4 import BeautifulSoup
 
 from hostvector.book.notebooks import listed_notebooks
+from hostvector.teaching.claims import MARKS
 
 ROOT = Path(__file__).parents[2]
 NOTEBOOKS = sorted(path.stem for path in (ROOT / "notebooks").glob("*.ipynb"))
@@ -107,6 +108,31 @@ def test_a_page_loads_only_files_of_the_site_and_its_links_lead_somewhere(site):
                 continue
             assert not address.netloc and not address.path.startswith("/"), (path, tag)
             assert exists(path.parent / unquote(address.path)), (path, tag)
+
+
+def test_every_released_address_still_exists(site):
+    lines = (ROOT / "tests/promises/version_2/addresses.txt").read_text("utf-8").splitlines()
+    missing = []
+    for name, *anchors in map(str.split, lines):
+        ids = {tag["id"] for tag in parse(site / name).select("[id]")}
+        missing += [f"{name}#{anchor}" for anchor in anchors if anchor not in ids]
+    assert missing == []
+
+
+@pytest.mark.parametrize(
+    "name", ["book/index", "book/scorecard", *(f"notebooks/{n}" for n in FIGURES)]
+)
+def test_each_finding_and_each_claim_links_to_a_cell_that_makes_claims(site, name):
+    path = site / f"{name}.html"
+    findings = [
+        li for li in parse(path).select("article li") if li.text.strip()[0] in MARKS.values()
+    ]
+    assert findings
+    for claim in [*findings, *parse(path).select(".hv-claims tbody tr")]:
+        address = urlsplit(claim.a["href"])
+        chapter = parse((path.parent / address.path).resolve() if address.path else path)
+        cell = chapter.find(id=address.fragment).find_next("div", class_="cell_input")
+        assert re.search(r"claims\.(number|formula|statement|unchecked)\(", cell.text), claim.text
 
 
 def test_the_widget_scripts_load_where_there_is_an_explorer_and_nowhere_else(site):

@@ -24,16 +24,28 @@ parts:
   - caption: The papers
     chapters: [{file: page}, {file: a folder/reading}, {file: scorecard}]
 """
+HEADING = "The Routh–Hurwitz *test* of $R_0$, isn't it?"
+ODD_ID = '"><b>bold</b>'
+# What a link may name, and a text that stands there.
+LINKS = {
+    "The-Routh–Hurwitz-test-of-$R_0$,-isn't-it?": "isn’t it",
+    "the-routh–hurwitz-test-of-$r_0$,-isn't-it?": "isn’t it",
+    "Why-it-holds": "FIRST_PROOF",
+    "old-proof": "PROOF_OUTPUT",
+    "old-heading": "isn’t it",
+}
 PAGES = {
     "index.md": "# Front\n\n<!-- explorer: page.ipynb -->\n\n"
-    "[Why](<a folder/reading.ipynb#why-it-holds>) [Deep](<a folder/reading.ipynb#deeper>)\n",
+    "[Why](<a folder/reading.ipynb#why-it-holds>) [Deep](<a folder/reading.ipynb#deeper>)\n\n"
+    + " ".join(f"[Link {i}](<a folder/reading.ipynb#{name}>)" for i, name in enumerate(LINKS))
+    + '\n\n<span id="kept"></span>[Kept](#kept)\n',
     "scorecard.md": "# Scorecard\n\n## Findings\n\n<!-- scorecard-findings -->\n\n## Claims\n\n"
     "<!-- scorecard-summary -->\n\n<!-- scorecard -->\n",
 }
 
 
-def text(source, *tags):
-    return new_markdown_cell(source, metadata={"tags": list(tags)})
+def text(source, *tags, **metadata):
+    return new_markdown_cell(source, metadata={"tags": list(tags), **metadata})
 
 
 def code(source, *tags, **metadata):
@@ -87,32 +99,44 @@ READING = [
             "hide-input",
             mystnb={"figure": {"caption": f"Caption {n}."}, "image": {"alt": "A rising line"}},
         )
-        for n in range(1, 6)
+        for n in range(1, 5)
+    ),
+    code(FIGURE, "hide-input", mystnb={"figure": {"name": "fig-5"}, "image": {"alt": "A line"}}),
+    text("Caption 5, of *a cell*.", "caption", hostvector={"anchors": ["old-figure"]}),
+    text("A long sum: $" + r"\dfrac{a}{b}" * 3 + "$ and $R_0^2$ in a line."),
+    text(
+        f"## {HEADING}\n\nA kingfisher. [Down](#Exercises)", hostvector={"anchors": ["old-heading"]}
     ),
     code(f"long = {'1 + ' * 50}1234567"),
     text("$$" + "x + " * 30 + "Q$$"),
     text("| A | B | C | D |\n|-|-|-|-|\n| a | b | c | LAST_CELL |\n\n| Narrow |\n|-|\n| a |"),
     text("#### Why it holds\n\nFIRST_PROOF\n\n### Deeper\n\n```\n# no heading\n```", "evidence"),
-    code("print('PROOF' + '_OUTPUT')", "evidence"),
+    code("print('PROOF' + '_OUTPUT')", "evidence", hostvector={"anchors": ["old-proof", ODD_ID]}),
     text("#### The table of $x$", "evidence"),
     code(
         """
 claims = hv.Claims()
 claims.number("Table 1", "Three", "3.0", 4, finding="Three is four.")
-claims.number("Table 2", "Five", "5.0", 5, finding="Five is five.")
+claims.number("Table 2", "Five", "5.0", 5, finding="Five is five.");""",
+        "evidence",
+        "hide-input",
+    ),
+    code(
+        """
 claims.number("Table 3", "Six", "6.0", {"a": 6, "b": 7})
 claims.number("Table 4", "Seven", "7.0", 8, correction=("a sign", 7))
 claims.unchecked("Table 5", "Eight", "The table is missing")
 claims""",
         "evidence",
     ),
+    code("claims.findings()"),
     text("## Exercises"),
     text("WORKED_SOLUTION", "solution"),
     code(
         "\n".join(f"hv.check({a}, {key!r})" for a, key in zip(ANSWERS, KEYS, strict=True)),
         "solution",
     ),
-    text("A formula has no box.", "exercise"),
+    text("A formula has a box too.", "exercise"),
     code(f"hv.check('a/b', {hv.seal('a/b')!r})", "solution"),
     code(f"hv.check(..., {KEYS[0]!r}, hint={HINT!r})", "answer"),
 ]

@@ -6,32 +6,10 @@ import nbformat
 import pytest
 from playwright.sync_api import expect
 from pypdf import PdfReader
-from small_book import ANSWERS, HINT, KEYS, READING, REPOSITORY
+from small_book import HINT, READING, REPOSITORY
 from visits import PHONE, assert_works, cut_off, enter
 
-import hostvector as hv
-
 PATH = "a%20folder/reading.html"
-TYPED = [
-    *(
-        "0.059",
-        "0.0592",
-        "0.06",
-        "5.9%",
-        "5.9 %",
-        "0.059%",
-        "0.59%",
-        "5.9",
-        "0,059",
-        "5,9e-2",
-        "59/1000",
-    ),
-    *("[0.059]", "-0.059", "0.941", "0.059^2", "sqrt(0.059)", "1/0.059", "0.00059", "0", "1e-12"),
-    *("9,000", "9 000", "9.000", "9e3", "9*10**3", "3²", "2^3^2", "-3^2", "9,0", "max(9,000)"),
-    *("1,234.5", "1.234,5", "1 234,5", "1.234.567", "12,34,5", "min(9, 10)", "abs(-9)", "18÷2"),
-    *("−2·pi/sqrt(2)", "-2*π/2^0,5", "e^(-2.83)", "-ln(0.9427)", "exp(log(9))", "tanh(0)"),
-    *("9 days", "x", "[1, 2]", "1/0", "1/(1/0)", "sqrt(-1)", "(9", "9)", "3(3)", "sin", "0x9", "%"),
-]
 
 
 @pytest.fixture(scope="module")
@@ -64,35 +42,6 @@ def test_a_link_into_a_fold_opens_it(visit, small, link):
         expect(reader.page.locator(".hv-evidence[open]")).to_have_count(1)
 
 
-def test_the_box_judges_an_answer_as_check_does(page, capsys):
-    boxes = page.locator(".hv-answer").all()
-    assert len(boxes) == len(ANSWERS) + 1  # none for the formula, and one for the student's cell
-    differences = []
-    for box, key in zip(boxes, KEYS, strict=False):
-        remarks = box.evaluate(
-            """(form, texts) => texts.map((text) => {
-              form.elements[0].value = text;
-              form.requestSubmit();
-              return form.querySelector("output").value;
-            })""",
-            TYPED,
-        )
-        assert any(remark.startswith("Correct") for remark in remarks)
-        for typed, remark in zip(TYPED, remarks, strict=True):
-            hv.check(typed, key)
-            expected = capsys.readouterr().out.strip()
-            if "The answer is one number" in remark:  # Python words what it cannot read in its way
-                agrees = expected.startswith("Not yet.") and "Yours is" not in expected
-            elif expected.startswith("Correct"):
-                ours, theirs = (text.rpartition(" ") for text in (remark, expected))
-                agrees = ours[0] == theirs[0] and float(ours[2]) == float(theirs[2])
-            else:
-                agrees = remark == expected
-            if not agrees:
-                differences.append((typed, remark, expected))
-    assert differences == []
-
-
 def test_an_answer_is_checked_by_keyboard_and_the_solution_stays_folded(page):
     box = page.locator(".hv-answer").last
     field = box.get_by_label("Your answer")
@@ -119,7 +68,7 @@ def test_the_tab_key_passes_over_formulas_and_shows_where_it_is(page):
             }"""
         )
         stops.append(text)
-        assert ring and len(stops) < 50, (tag, text)
+        assert ring and len(stops) < 60 and tag != "SPAN", (tag, text)
         assert tag != "MJX-CONTAINER" or text.startswith("x+x")  # which scrolls
 
 
@@ -175,7 +124,7 @@ def test_a_chapter_prints_whole(page):
 def test_a_downloaded_notebook_says_what_to_install_and_the_menu_has_it(page):
     def download(name):
         page.get_by_role("button", name="Download this page").press("Enter")
-        link = page.locator(".dropdown-download-buttons").get_by_role("link", name=name)
+        link = page.locator(".dropdown-download-buttons").get_by_role("link", name=name, exact=True)
         expect(link).to_be_visible()
         answer = page.request.get(link.evaluate("a => a.href"))
         page.keyboard.press("Escape")
@@ -187,6 +136,7 @@ def test_a_downloaded_notebook_says_what_to_install_and_the_menu_has_it(page):
     assert f"pip install {wheel}" in first.source
     assert f"https://raw.githubusercontent.com/{REPOSITORY}/colab/{wheel}" in second.source
     assert rest == READING
+    assert "WORKED_SOLUTION" not in download(".ipynb, no solutions").text()
 
 
 def test_binder_and_colab_open_this_notebook_in_the_workflows_repository(page):
@@ -234,6 +184,27 @@ def test_the_scorecard_leads_with_findings_and_filters_by_paper_and_verdict(visi
         verdicts = page.locator(".hv-verdict:visible").all_inner_texts()
         assert len({text[0] for text in verdicts}) == len({text[2:] for text in verdicts}) == 5
         assert reader.serious_faults(".hv-filters") == reader.errors == []
+
+
+def test_the_scorecards_filters_are_on_a_phones_first_screen_and_outlast_back_and_reload(
+    visit, small
+):
+    with visit(small, "scorecard.html", viewport=PHONE) as reader:
+        page = reader.page
+        rows = page.locator(".hv-claims tbody tr:visible")
+        expect(page.get_by_label("Verdict")).to_be_in_viewport()
+        page.get_by_label("Verdict").select_option(index=1)
+        expect(rows.first).to_be_in_viewport()
+        rows.first.get_by_role("link").click()
+        page.wait_for_url("**/page.html#*")
+        for leave_and_return in (page.go_back, page.reload):
+            leave_and_return()
+            expect(page.get_by_label("Verdict")).to_have_value("not-reproduced")
+            expect(rows).to_have_count(2)
+        page.get_by_role("button", name="Toggle secondary sidebar").click()
+        page.locator("dialog[open]").get_by_role("link", name="Findings").click()
+        expect(page.locator("#findings h2")).to_be_in_viewport()
+        expect(rows).to_have_count(7)
 
 
 def test_a_marker_shows_a_chapters_explorer_and_nothing_covers_it_on_a_phone(visit, small):

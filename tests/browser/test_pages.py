@@ -15,6 +15,7 @@ PAGES = [name.rsplit(".", 1)[0] for name in parse_toc_yaml(ROOT / "_toc.yml")]
 FRONT, SCORECARD, CHAPTER = "book/index", "book/scorecard", "notebooks/dengue_fogging.html"
 PAPERS = [name.removesuffix(".ipynb") for name in listed_notebooks(ROOT, "The papers")]
 WIDE = {"width": 1440, "height": 1000}
+MOST_BYTES, MOST_BYTES_WITH_EXPLORER = 700_000, 1_700_000  # gzipped, before figures
 LONGER = ["notebooks/zika", "notebooks/dengue_double_infection"]
 # The chapter whose explorers each page shows.
 LIVE = {name: Path(name).name for name in PAGES if name.removeprefix("notebooks/") in NOTEBOOKS}
@@ -44,6 +45,10 @@ class AnyPage:
     def test_every_formula_is_typeset_and_fits_a_wide_window(self, reader):
         with reader.resized(WIDE) as page:
             assert faulty_formulas(page) == []
+
+    def test_it_is_light(self, reader, name, site):
+        limit = MOST_BYTES_WITH_EXPLORER if name in LIVE else MOST_BYTES
+        assert reader.weight(site) <= limit
 
     def test_it_loads_only_what_it_needs(self, reader, name):
         assert bool(reader.explorers) == (name in LIVE)
@@ -86,7 +91,9 @@ class AnyPageWithExplorers(AnyPage):
                     continue
                 assert r0_of(explorer) == pytest.approx(r0, rel=1e-9)
                 shown = explorer.locator(".hv-r0 strong").inner_text().split("=")[1]
-                assert "×" in shown or float(shown.replace(",", "")) == pytest.approx(r0, rel=1e-3)
+                assert "×" in shown or float(shown.replace("\u202f", "")) == pytest.approx(
+                    r0, rel=1e-3
+                )
 
     def test_the_picture_takes_the_explorers_place_in_print(self, reader):
         picture = reader.page.locator(".hv-stand-in").first
@@ -127,11 +134,27 @@ def test_a_search_for_r0_finds_its_chapter_first_with_readable_excerpts(visit, h
         results = reader.page.locator("ul.search li")
         expect(reader.page.locator(".search-summary")).to_contain_text("Search finished")
         expect(results.locator("p.context")).to_have_count(results.count())
-        assert results.first.locator("a").get_attribute("href").endswith("reproduction_number.html")
+        assert results.first.locator("a").evaluate("a => a.pathname").endswith("_number.html")
         assert results.count() > len(PAPERS)
         excerpts = reader.settle().page.locator("p.context").all_inner_texts()
         assert all(excerpts) and [text for text in excerpts if "\\" in text] == []
         assert results.first.locator("mjx-math").count() and reader.errors == []
+
+
+@pytest.mark.parametrize(
+    ("query", "chapter"),
+    [
+        ("Bifurcation", "bifurcations"),
+        ("next generation matrix", "reproduction_number"),
+        ("next-generation matrix", "reproduction_number"),
+        ("stochastic", "chance"),
+        ("optimal control", "best_campaign"),
+    ],
+)
+def test_a_search_for_a_standard_term_finds_its_chapter_first(visit, home, query, chapter):
+    with visit(home, f"search.html?q={query}") as reader:
+        first = reader.page.locator("ul.search li a").first
+        assert first.evaluate("a => a.pathname").endswith(f"/{chapter}.html")
 
 
 def test_without_javascript_a_picture_stands_in(visit, home):

@@ -1,8 +1,10 @@
 """An open page, and what a reader does with an explorer."""
 
 import functools
+import gzip
 import tarfile
 from contextlib import contextmanager
+from urllib.parse import unquote
 
 from playwright.sync_api import expect
 
@@ -59,6 +61,12 @@ class Visit:
         if not request.url.startswith((self.home, "blob:", "data:")):
             self.errors.append(f"Asked for {request.url}")
 
+    def weight(self, site):
+        """The bytes of all that the page has asked for but its figures, each file gzipped."""
+        ours = {url.split("?")[0] for url in self.requests if url.startswith(self.home)}
+        names = (unquote(url.removeprefix(self.home)) for url in ours)
+        return sum(_gzipped(site / name) for name in names if not name.startswith("_images/"))
+
     def settle(self):
         """Wait for the mathematics, and for the explorers in sight."""
         self.page.evaluate("MathJax.startup.promise.then(() => document.fonts.ready).then(() => 0)")
@@ -108,6 +116,11 @@ class Visit:
             if fault["impact"] in ("serious", "critical")
             for node in fault["nodes"]
         ]
+
+
+@functools.cache
+def _gzipped(file):
+    return len(gzip.compress(file.read_bytes(), compresslevel=6))
 
 
 @functools.cache

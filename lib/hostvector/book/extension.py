@@ -15,7 +15,7 @@ from hostvector.book import BookError
 from hostvector.book.notebooks import listed_notebooks, read_notebook
 from hostvector.book.run.execute import executed_path, run_notebooks
 from hostvector.book.site.anchors import AcceptAnchors, KeepFigureNames
-from hostvector.book.site.launch import launch_buttons, write_downloads
+from hostvector.book.site.launch import exercise_downloads, launch_buttons, write_downloads
 from hostvector.book.site.markers import fill_markers
 from hostvector.book.site.pages import WIDGET_STATE, prepare_page, script_json
 from hostvector.book.site.scripts import install_scripts
@@ -126,6 +126,7 @@ def _add_buttons(app: Sphinx, page: str, _: str, context: dict[str, Any], *__: A
     groups = {group.get("label"): group for group in context["header_buttons"]}
     if downloads := groups.get("download-buttons"):
         files = {tr("library"): (wheel_name(), tr("Download the library that the notebook needs"))}
+        files = exercise_downloads(Path(app.srcdir), name) | files
         if not name.endswith(".ipynb") and not context.get("ipynb_source"):
             files = {".ipynb": (f"{page}.ipynb", tr("Download notebook file"))} | files
         downloads["buttons"][1:1] = [
