@@ -25,19 +25,12 @@ def test_each_finding_and_each_claim_leads_to_the_code_that_makes_it(visit, smal
         )
         assert len(links) == count
         for address, where, what in sorted(links):
-            reader.page.evaluate(
-                "document.querySelectorAll('details').forEach(d => d.open = false)"
-            )
-            if address != reader.page.url:
-                reader.page.goto(address)
-            else:
-                reader.page.evaluate(
-                    "document.querySelector(`a[href='${location.hash}']`)?.click()"
-                )
+            reader.page.goto(address.split("#")[0] + "#top")
+            reader.page.locator("details").evaluate_all("all => all.forEach(d => d.open = false)")
+            reader.page.goto(address)
             code = reader.page.locator(":target + .cell .cell_input")
             expect(code).to_contain_text(f'"{where}", "{what}"')
-            if reader.page.locator(f"a[href='#{address.split('#')[1]}']").count():
-                expect(code).to_be_in_viewport()
+            expect(code).to_be_in_viewport()
         assert reader.errors == []
 
 
