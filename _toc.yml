@@ -3,6 +3,7 @@ root: book/index
 parts:
   - caption: Methods
     chapters:
+      - file: book/start
       - file: notebooks/mosquito
       - file: notebooks/compartments
       - file: notebooks/reproduction_number

@@ -37,7 +37,15 @@ def test_a_slider_tells_its_name_value_and_unit(sis):
 
 @pytest.mark.parametrize(
     ("text", "beta", "stop"),
-    [("0.5", 0.5, 51), (" .537 ", 0.537, 55), ("3.01e-1", 0.301, 31), ("1", 1, 101), ("0", 0, 0)],
+    [
+        ("0.5", 0.5, 51),
+        ("0,5", 0.5, 51),
+        ("3,9e-2", 0.039, 4),
+        (" .537 ", 0.537, 55),
+        ("3.01e-1", 0.301, 31),
+        ("1", 1, 101),
+        ("0", 0, 0),
+    ],
 )
 def test_a_typed_value_is_used_exactly_until_reset(sis, text, beta, stop):
     default = curves_of(sis)
@@ -71,7 +79,7 @@ def test_leaving_the_box_enters_its_number_and_escape_drops_it(sis):
     assert (shown(sis)[0], r0_of(sis)) == ("0.7", pytest.approx(7))
 
 
-@pytest.mark.parametrize("text", ["1.5", "-0.1", "", "0,5", "0x1", "0.5 a", "1e999", "<b>1</b>"])
+@pytest.mark.parametrize("text", ["1.5", "-0.1", "", "0,5,1", "0x1", "0.5 a", "1e999", "<b>1</b>"])
 def test_a_value_that_cannot_be_taken_is_visibly_refused(sis, text):
     enter(sis.locator(".hv-field"), text)
     refusal = sis.locator(".hv-refusal")
@@ -122,7 +130,7 @@ def test_without_a_clipboard_the_link_is_shown(reader):
     explorer = reader.explorers[1]
     reader.page.evaluate("void (navigator.clipboard.writeText = () => Promise.reject())")
     press(explorer, "Copy link")
-    link = explorer.get_by_role("textbox", name="Link")
+    link = explorer.get_by_role("textbox", name="Copy this link")
     expect(link).to_have_value(re.compile(r"\?hv-explorer=2&beta=0.3&.*#hv-explorer-2$"))
     reader.page.evaluate("delete navigator.clipboard.writeText")
 
@@ -154,7 +162,7 @@ def test_the_words_follow_r0_across_the_threshold(sis):
     sis.get_by_role("slider").press("ArrowLeft")
     expect(sis.get_by_role("status")).to_contain_text("0.9000 Below 1: a few cases cannot start")
     sis.get_by_role("slider").press("Home")
-    expect(sis.get_by_role("status")).to_contain_text("= 0 Nothing transmits it")
+    expect(sis.get_by_role("status")).to_contain_text("= 0 Nothing transmits")
 
 
 def test_a_preset_is_exact_and_the_default_stays_as_faint_curves(sis):
@@ -166,6 +174,14 @@ def test_a_preset_is_exact_and_the_default_stays_as_faint_curves(sis):
     sis.get_by_role("slider").press("ArrowRight")
     assert r0_of(sis) == pytest.approx(0.13 / 0.2, rel=1e-12)
     expect(sis.get_by_role("button", pressed=False, name="Odd")).to_be_visible()
+
+
+def test_a_presets_value_that_has_no_slider_is_listed_until_reset(sis):
+    press(sis, "Odd")
+    sis.get_by_role("slider").press("ArrowRight")
+    expect(sis.locator(".hv-unseen")).to_have_text(re.compile("“Odd” also sets .*: γ = 0.2$"))
+    press(sis, "Reset")
+    expect(sis.locator(".hv-unseen")).to_be_empty()
 
 
 def test_the_values_under_the_pointer_are_those_of_the_logistic_curve(sis):
@@ -184,7 +200,7 @@ def test_a_class_can_be_hidden_and_the_scale_changed_until_reset(sis):
     sis.locator(".hv-key").first.click()
     assert len(curves_of(sis)) == 1
     press(sis, "Log scale")
-    assert sis.locator(".hv-end").all_text_contents() == ["1", "10", "100", "1,000"]
+    assert sis.locator(".hv-end").all_text_contents() == ["1", "10", "100", "1000"]
     sis.get_by_role("slider").press("Home")
     assert not re.search("NaN|Infinity", sis.inner_html())
     press(sis, "Reset")
@@ -205,7 +221,7 @@ def test_labels_stay_text(reader):
 
 def test_without_r0_there_are_curves_and_without_curves_a_reason(reader):
     explorer = reader.explorers[2]
-    expect(explorer.get_by_role("status")).to_contain_text("is not defined here")
+    expect(explorer.get_by_role("status")).to_contain_text("Not defined here")
     default = curves_of(explorer)
     assert default and explorer.get_attribute("data-r0") == ""
     press(explorer, "Explosive")

@@ -179,9 +179,9 @@ def test_the_solver_is_of_fifth_order(tmp_path):
     ("rate", "message"),
     [
         ("k*X^2", "X grows without bound near time 0.25"),
-        ("-k", "X runs empty near time 4,"),
-        ("k*log(7 - k*t)^2", "cannot get past time 7:"),
-        ("k*X*sin(1e7*k*t)", "cannot get past time"),
+        ("-k", "X reaches zero near time 4,"),
+        ("k*log(7 - k*t)^2", "stops at time 7:"),
+        ("k*X*sin(1e7*k*t)", "stops at time"),
     ],
 )
 def test_the_script_says_why_it_cannot_finish(tmp_path, rate, message):
@@ -218,4 +218,4 @@ def test_the_script_does_not_guess_whence_the_recovered_came(tmp_path):
     flows += [Infection("V", "A", "1e-4*V*I"), Flow("A", "R", "0.1*A")]
     model, start = Model(flows, ["E", "I", "A"]), {"S": 600, "V": 100, "I": 1}
     result = outcome(tmp_path, model, {}, start, [0, 10], {"R": 300})
-    assert "who was who" in result["r0"]["trouble"]
+    assert "does not fix the disease-free" in result["r0"]["trouble"]

@@ -6,8 +6,11 @@ import math
 import numpy as np
 from matplotlib.figure import Figure
 
+from ..core.language import tr
+from ..core.numerals import numeral
 from ..core.system import Array
 from ..core.typesetting import latex
+from ..display.ticks import group_thousands
 from ..ode.run import Run
 from .plan import View
 
@@ -17,7 +20,7 @@ def picture(run: Run, view: View, r0: float | None) -> tuple[bytes, str]:
     columns = 1 if len(view.panels) == 1 else 2
     rows = math.ceil(len(view.panels) / columns)
     figure = Figure(figsize=(8, 0.4 + 2.9 * rows), layout="constrained")
-    sentences = []
+    sentences = [tr("The explorer's curves before any slider moves.")]
     for place, (title, looks) in enumerate(view.panels.items(), 1):
         ax = figure.add_subplot(rows, columns, place)
         shown = {name: look for name, look in looks.items() if name not in view.hidden}
@@ -28,22 +31,21 @@ def picture(run: Run, view: View, r0: float | None) -> tuple[bytes, str]:
         ax.set_ylabel(title, parse_math=False)
         ax.set_xlim(run.times[0], run.times[-1])
         ax.locator_params(axis="x", nbins=5, steps=[1, 2, 5, 10])
-        ax.xaxis.set_major_formatter("{x:,.9g}")
         ax.spines[["top", "right"]].set_visible(False)
         if view.log and any(run[name].any() for name in shown):
             ax.set_yscale("log", nonpositive="mask")
             ax.set_ylim(_log_limits(np.array([run[name] for name in shown])))
         else:
             ax.set_ylim(bottom=0)
-            ax.yaxis.set_major_formatter("{x:,.9g}")
+        group_thousands(ax)
         if 0 < len(shown) <= 20:
             ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=4, frameon=False, fontsize=9)
+    figure.suptitle(tr("Default values") + ("" if r0 is None else f": $R_0$ = {r0:.4g}"))
     if r0 is not None:
-        figure.suptitle(f"$R_0$ = {r0:.4g}")
-        sentences.append(f"R0 is {r0:.4g}.")
+        sentences.append(tr("R0 is {r0}.", r0=numeral(r0, 4)))
     png = io.BytesIO()
     figure.savefig(png, format="png", dpi=120, facecolor="white", metadata={"Software": None})
-    return png.getvalue(), " ".join(["The explorer's curves before any slider moves.", *sentences])
+    return png.getvalue(), " ".join(sentences)
 
 
 def _log_limits(curves: Array) -> tuple[float, float]:
@@ -56,12 +58,9 @@ def _log_limits(curves: Array) -> tuple[float, float]:
 
 
 def _story(name: str, curve: Array, times: Array) -> str:
-    first, top, last = (_round(value) for value in (curve[0], curve.max(), curve[-1]))
-    peak = (
-        "" if top in (first, last) else f", peaks at {top} at time {_round(times[curve.argmax()])}"
-    )
-    return f"{name} starts at {first}{peak} and ends at {last}."
-
-
-def _round(value: float) -> str:
-    return f"{float(f'{value:.3g}'):,.9g}"
+    values = (curve[0], curve.max(), curve[-1], times[curve.argmax()])
+    first, top, last, time = (numeral(float(f"{value:.3g}")) for value in values)
+    text = tr("{name} starts at {first}, peaks at {top} at time {time} and ends at {last}.")
+    if top in (first, last):
+        text = tr("{name} starts at {first} and ends at {last}.")
+    return text.format(name=name, first=first, top=top, last=last, time=time)

@@ -6,13 +6,14 @@ from typing import Any
 
 from ..core.errors import ModelError, suggestion
 from ..core.inputs import Values, by_name, check_class_names, number, state_array
+from ..core.language import tr
 from ..core.parsing import spelt_as
 from ..core.schedule import Schedule
 from ..display.colours import KINDS, OTHERS, Look, looks
 from ..model import Model, system_of
 from .sliders import Slider, default_sliders
 
-Case = dict[str, Any]  # every parameter's value, then every compartment's starting value
+Case = dict[str, Any]  # every parameter's value, then every compartment's initial value
 
 
 @dataclass(frozen=True)
@@ -104,7 +105,8 @@ def checked_view(model: Model, panels: Any, hidden: Any, log: bool, time_unit: s
         raise ModelError("`panels` needs at least one panel.")
     hidden = [str(name) for name in _list(hidden, "`hidden`")]
     check_class_names(system_of(model), hidden)
-    return View(shown, hidden, bool(log), f"Time ({time_unit})" if time_unit else "Time")
+    label = tr("Time (days)") if time_unit == "days" else tr("Time ({unit})", unit=time_unit)
+    return View(shown, hidden, bool(log), label if time_unit else tr("Time"))
 
 
 def _list(given: Any, what: str) -> list[Any]:
@@ -118,9 +120,9 @@ def _populations(model: Model) -> dict[str, list[str]]:
     for members in system_of(model).populations:
         names = [model.compartments[i] for i in members]
         subscripts = "".join({name.partition("_")[2].lower() for name in names})
-        title = {"h": "Hosts", "v": "Vectors"}.get(subscripts)
+        title = {"h": tr("Hosts"), "v": tr("Vectors")}.get(subscripts)
         if title is None or title in panels:
-            title = ", ".join(names) if len(names) < 6 else f"{names[0]} to {names[-1]}"
+            title = ", ".join(names) if len(names) < 6 else f"{names[0]}, …, {names[-1]}"
         panels[title] = names
     return panels
 

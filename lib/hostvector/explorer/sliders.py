@@ -15,7 +15,7 @@ MOST_BY_DEFAULT = 8
 
 @dataclass(frozen=True)
 class Slider:
-    """A slider from `low` to `high` for a parameter, or for the starting value of a compartment.
+    """A slider from `low` to `high` for a parameter, or for the initial value of a compartment.
 
     With `log=None` it is logarithmic if it spans a factor of 100 or more.
     """

@@ -5,18 +5,22 @@ import html
 import re
 import unicodedata
 import warnings
-from collections.abc import Iterable, Mapping, Sequence
-from decimal import Decimal
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 import anywidget
 import ipywidgets
 import numpy as np
 import traitlets
+from IPython.core.getipython import get_ipython
+from IPython.display import publish_display_data
 
 from ..core.errors import ModelError
 from ..core.flows import Infection
 from ..core.inputs import Values, time_array
+from ..core.language import tr, translatable
+from ..core.numerals import numeral
 from ..core.schedule import Schedule, pieces
 from ..core.typesetting import latex, with_marks
 from ..model import Model, system_of
@@ -24,6 +28,10 @@ from .picture import picture
 from .plan import Case, View, checked_cases, checked_sliders, checked_view
 from .script import module, static
 from .sliders import Slider, stops
+from .words import words
+
+VIEW = "application/vnd.jupyter.widget-view+json"
+DEFAULT_CASE = translatable("the default case")
 
 
 def explore(
@@ -38,11 +46,11 @@ def explore(
     hidden: Iterable[str] = (),
     log: bool = False,
     time_unit: str = "days",
-    reference: str = "the default case",
+    reference: str = DEFAULT_CASE,
 ) -> "Explorer":
     """Sliders, curves and R0 for a model, from the first of `times` to the last.
 
-    `presets` maps a button's name to the parameters and starting values that it changes.
+    `presets` maps a button's name to the parameters and initial values that it changes.
     `panels` maps a title to its compartments, of which those in `hidden` start switched off.
     `reference` names the faint curves, which stay at `values` and `initial`.
     """
@@ -68,7 +76,7 @@ def explore(
     except ModelError:
         r0 = None  # the browser says why
     spec = _spec(model, cases, sliders, view, times[[0, -1]].tolist())
-    spec["reference"] = str(reference)
+    spec["reference"] = tr(DEFAULT_CASE) if reference == DEFAULT_CASE else str(reference)
     return Explorer(model, list(cases.values()), sliders, spec, picture(run, view, r0))
 
 
@@ -113,7 +121,7 @@ class Explorer(ipywidgets.VBox):
 
     @property
     def initial(self) -> dict[str, float]:
-        """The starting value of every compartment, as the reader has set it."""
+        """The initial value of every compartment, as the reader has set it."""
         return self._current(self._model.compartments)
 
     def _current(self, names: Sequence[str]) -> dict[str, Any]:
@@ -123,12 +131,26 @@ class Explorer(ipywidgets.VBox):
             case[name] = float(typed) if stop == control.index else control.value
         return {name: case[name] for name in names}
 
-    _ipython_display_ = None  # ipywidgets 7, which Colab has, would show no picture
+    @property
+    def _ipython_display_(self) -> Callable[[], None] | None:
+        """None unless JupyterLab ran the cell, which alone reports its deleted cells."""
+        request = getattr(get_ipython(), "parent_header", {}).get("metadata", {})
+        return self._display_in_jupyterlab if "deletedCells" in request else None
+
+    def _display_in_jupyterlab(self) -> None:
+        """JupyterLab shows an error for a widget without a kernel, and not its picture."""
+        data, metadata = self._repr_mimebundle_()
+        note = tr("This picture shows the default values. For sliders, run the cells up to here.")
+        style = f"<style>{static('jupyterlab.css')}</style>"
+        markup = f'{style}<div class="hv-picture-note">{html.escape(note)}</div>'
+        publish_display_data({kind: data[kind] for kind in (VIEW, "text/plain")})
+        publish_display_data({"text/html": markup, "text/plain": note})
+        publish_display_data({"image/png": data["image/png"]}, metadata)
 
     def _repr_mimebundle_(self, **_: Any) -> tuple[dict[str, Any], dict[str, Any]]:
         png, alt = self._stand_in
         view = {"version_major": 2, "version_minor": 0, "model_id": self.model_id}
-        data = {"text/plain": repr(self), "application/vnd.jupyter.widget-view+json": view}
+        data = {"text/plain": repr(self), VIEW: view}
         _, for_colab = self._charts._repr_mimebundle_() or ({}, {})  # it names a widget manager
         metadata = for_colab | {"image/png": {"alt": alt}}
         return data | {"image/png": base64.b64encode(png).decode()}, metadata
@@ -175,6 +197,8 @@ def _spec(
         ],
         "log": view.log,
         "timeLabel": view.time_label,
+        "symbols": [_symbol(name) for name in cases[""]],
+        "words": words(),
     }
 
 
@@ -187,7 +211,7 @@ def _steps(schedule: Schedule, span: list[float]) -> dict[str, list[float]]:
 def _slider_spec(slider: Slider, cases: Sequence[Case]) -> dict[str, Any]:
     values = stops(slider, [case[slider.name] for case in cases])
     for digits in range(4, 18):
-        texts = [_written(value, digits) for value in values]
+        texts = [numeral(value, digits) for value in values]
         if len(set(texts)) == len(texts):
             break
     return {
@@ -197,11 +221,6 @@ def _slider_spec(slider: Slider, cases: Sequence[Case]) -> dict[str, Any]:
         "stops": values,
         "texts": texts,
     }
-
-
-def _written(value: float, digits: int) -> str:
-    text = f"{value:.{digits}g}"
-    return f"{Decimal(text):,f}" if 1e-6 <= abs(value) < 1e8 else text
 
 
 def _label(slider: Slider) -> ipywidgets.HTML:
@@ -217,7 +236,11 @@ def _symbol(name: str) -> tuple[str, str]:
 
     def greek(command: re.Match[str]) -> str:
         size = "CAPITAL" if command[1].istitle() else "SMALL"
-        return unicodedata.lookup(f"GREEK {size} LETTER {command[1].upper().replace('MB', 'M')}")
+        with suppress(KeyError):
+            return unicodedata.lookup(
+                f"GREEK {size} LETTER {command[1].upper().replace('MB', 'M')}"
+            )
+        return ""  # such as a font's name
 
     text = re.sub(r"\\(?:var)?([A-Za-z]+)", greek, with_marks(latex(name)).replace(r"\mathit", ""))
     stem, _, subscript = text.partition("_{")

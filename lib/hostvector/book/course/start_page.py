@@ -7,11 +7,10 @@ from urllib.parse import quote
 import nbformat
 from nbformat.v4 import new_markdown_cell, new_notebook
 
+from hostvector.book.course.server_extension import START_PAGE
 from hostvector.book.notebooks import listed_notebooks, read_notebook
 from hostvector.core.language import tr
 
-# A notebook, because JupyterLab opens a Markdown file as its source.
-START_PAGE = "START_HERE.ipynb"
 KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
 
 
@@ -61,7 +60,7 @@ def _handing_in() -> list[str]:
         tr("Choose **File > Save and Export Notebook As > HTML**."),
         tr(
             "If JupyterLab asks, remove the tick from **Sanitize HTML output**, and press "
-            "**Export**. With the tick, the text and the tables cannot be read."
+            "**Ok**. With the tick, the text and the tables cannot be read."
         ),
         tr("Open the HTML file to check it. Hand in this file and the notebook (`.ipynb`)."),
     ]
@@ -84,8 +83,8 @@ def _commands(student: bool) -> list[str]:
     return [
         f"# {tr('Your copy of the hostvector book')}",
         tr("Run this command in this folder, in a Python environment that has hostvector."),
-        f"```\njupyter lab {START_PAGE}\n```",
-        tr("It opens a page that says where to start, and how to hand in your work."),
+        "```\njupyter lab\n```",
+        tr("Read `{page}` first. It says where to start and how to hand in work.", page=START_PAGE),
         tr("`hostvector build` runs every notebook, and writes the site `_build/html/index.html`."),
         *([] if student else [_for_lecturers(), more]),
     ]

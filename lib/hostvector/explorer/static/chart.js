@@ -1,7 +1,7 @@
-// One panel: its curves, its axes, and a legend that switches classes and shows their values.
+// One panel: its curves, its axes, and a legend that switches curves and shows their values.
 
 import { linearAxis, logAxis, timeAxis } from "./axes.js";
-import { button, html, svg, symbol, write, written } from "./elements.js";
+import { button, html, say, svg, symbol, write, written } from "./elements.js";
 import { roundTimes } from "./solver.js";
 
 const MARGIN = { top: 8, right: 12, bottom: 36 };
@@ -47,7 +47,7 @@ export class Chart {
     this.axes = svg("g");
     this.lines = svg("svg"); // an inner <svg> clips what falls off the scale
     this.plot = svg("svg", { role: "img", tabindex: 0, class: "hv-plot" });
-    this.plot.ariaLabel = `${this.title} over time. The arrow keys read values.`;
+    this.plot.ariaLabel = say(spec, "plot", { title: this.title });
     this.plot.append(this.axes, this.lines, this.cursor);
     const legend = html("div", { class: "hv-legend" }, ...this.curves.map((c) => this.key(c)));
     this.frame = html("div", { class: "hv-frame" }, this.plot);
@@ -63,7 +63,7 @@ export class Chart {
       this.draw();
     };
     curve.key = button("hv-key", toggle, sample, symbol(curve.symbol), curve.value);
-    curve.key.title = `Show or hide ${this.spec.classes[curve.index]}`;
+    curve.key.title = say(this.spec, "toggle", { name: this.spec.classes[curve.index] });
     return curve.key;
   }
 

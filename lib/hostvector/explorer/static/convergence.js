@@ -184,7 +184,7 @@ export function* converged(equations, p, start, letGo = []) {
   }
   const part = withSizesHeld(free, groups);
   const first = present.map((i) => start[i]);
-  const noConvergence = new Trouble("without infection, the populations do not converge");
+  const noConvergence = new Trouble("noConvergence");
   let guess = first;
   if (present.length && (!equations.roles.linear || groups.some((group) => group.length > 1))) {
     // There may be several points, and the start picks one.

@@ -25,14 +25,20 @@ export function button(className, onClick, ...children) {
   return element;
 }
 
-const grouped = new Intl.NumberFormat("en", { maximumSignificantDigits: 15 });
-const raised = (power) => String(power).replace(/./g, (digit) => "⁰¹²³⁴⁵⁶⁷⁸⁹"[digit] ?? "⁻");
+/** A sentence of words.py, with its blanks filled. */
+export const say = ({ words }, sentence, blanks = {}) =>
+  words[sentence].replace(/\{(\w+)\}/g, (_, name) => blanks[name]);
 
-/** 0.0125, 12,500 and 1.25×10⁻⁷. */
+const grouped = new Intl.NumberFormat("en", { maximumSignificantDigits: 15, useGrouping: "min2" });
+const plain = (x) => grouped.format(x).replaceAll(",", "\u202f");
+export const RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹";
+const raised = (power) => String(power).replace(/./g, (digit) => RAISED[digit] ?? "⁻");
+
+/** 0.0125, 12 500 and 1.25×10⁻⁷. */
 export function written(x, digits = 4, plainBelow = 1e7) {
   const rounded = Number(x.toPrecision(digits));
   const size = Math.abs(rounded);
-  if (size === 0 || (size >= 1e-4 && size < plainBelow)) return grouped.format(rounded);
+  if (size === 0 || (size >= 1e-4 && size < plainBelow)) return plain(rounded);
   const [mantissa, power] = rounded.toExponential().split("e");
   return `${mantissa === "1" ? "" : `${mantissa}×`}10${raised(Number(power))}`;
 }

@@ -1,7 +1,8 @@
 // The number beside a slider: it shows the value in use, and takes a typed one or refuses it.
 
-import { html } from "./elements.js";
-import { numberIn } from "./settings.js";
+import { html, say } from "./elements.js";
+import { numbersIn, typeable } from "./settings.js";
+import { dragSideways } from "./touch.js";
 
 export class Field {
   constructor(settings, i) {
@@ -25,30 +26,38 @@ export class Field {
     this.handle = row.querySelector(".noUi-handle, .ui-slider-handle"); // ipywidgets 8 and 7
     this.handle.ariaLabel = this.slider.name;
     this.row = row;
+    const { stops } = this.slider;
+    dragSideways(row, (share) => {
+      this.settings.set(this.i, stops[Math.round(share * (stops.length - 1))]);
+    });
   }
 
   show() {
     const text = this.settings.text(this.i);
     if (this.input.value !== text) this.input.value = text;
     this.input.classList.remove("hv-draft");
+    if (this.refusedAt !== this.settings.value(this.i)) this.refusal.remove();
     if (this.handle) this.handle.ariaValueText = `${text} ${this.slider.unit}`.trim();
   }
 
   commit() {
     if (!this.input.classList.contains("hv-draft")) return;
     const text = this.input.value.trim();
-    const advice = /,/.test(text) && Number.isNaN(numberIn(text)) ? ", with a decimal point" : "";
+    const fitting = numbersIn(text).filter((value) => this.settings.inRange(this.i, value));
+    const [low, high] = fitting;
     this.refusal.remove();
-    if (!this.settings.set(this.i, numberIn(text))) {
-      this.refuse(text ? `“${text.slice(0, 30)}”` : "An empty box", advice);
-    }
+    // The box itself writes 1.125 for a fraction, so only a comma leaves any doubt.
+    if (fitting.length > 1 && text.includes(",")) this.refuse("ambiguous", { text, low, high });
+    else if (fitting.length) this.settings.set(this.i, fitting[0]);
+    else this.refuse(text ? "badValue" : "noValue", { text: text.slice(0, 30) });
     this.show();
   }
 
-  refuse(what, advice = "") {
-    const { texts } = this.slider;
-    const range = `from ${texts[0]} to ${texts.at(-1)}`;
-    this.refusal.textContent = `${what} was not used. Give a number ${range}${advice}.`;
+  /** The refusal stays until this slider's value changes. */
+  refuse(sentence, blanks = {}) {
+    const range = { low: typeable(this.slider.texts[0]), high: typeable(this.slider.texts.at(-1)) };
+    this.refusal.textContent = say(this.settings.spec, sentence, { ...range, ...blanks });
+    this.refusedAt = this.settings.value(this.i);
     this.row.append(this.refusal);
   }
 }

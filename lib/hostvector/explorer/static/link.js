@@ -1,7 +1,7 @@
 // An explorer's settings as the query of an address. Nothing read from one is ever shown or run:
 // it becomes a number in range, or is refused. A name with a hyphen cannot be a model's.
 
-import { numberIn } from "./settings.js";
+import { numbersIn } from "./settings.js";
 
 const curvesOf = (explorer) => explorer.charts.flatMap((chart) => chart.curves);
 const nameOf = ({ parameters, classes }, index) => [...parameters, ...classes][index];
@@ -48,8 +48,10 @@ export function follow(explorer, place) {
   for (const [index, name] of [...spec.parameters, ...spec.classes].entries()) {
     take(name, (text) => {
       const i = spec.sliders.findIndex((slider) => slider.index === index);
-      if (i >= 0 && settings.set(i, numberIn(text))) return true;
-      fields[i]?.refuse("The link's value");
+      // In an address, a point is the decimal mark, and a comma that can set thousands apart does.
+      const value = numbersIn(text).at(text.includes(",") ? -1 : 0);
+      if (i >= 0 && settings.set(i, value)) return true;
+      fields[i]?.refuse("badLinkValue");
       return false;
     });
   }

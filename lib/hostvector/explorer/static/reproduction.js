@@ -1,5 +1,6 @@
 // R0 by the route that Python takes: the disease-free equilibrium, then F and V.
 
+import { converged } from "./convergence.js";
 import {
   growth,
   inverse,
@@ -11,7 +12,6 @@ import {
   spectralRadius,
   zeros,
 } from "./matrix.js";
-import { converged } from "./convergence.js";
 import { rolesAt } from "./roles.js";
 import { evaluate, Trouble } from "./solver.js";
 
@@ -69,7 +69,7 @@ function linearised(equations, infected, p, y) {
   const driven = largest(pick(jacobian, n, infected, others).flat());
   const noise = 1e-12 * largest([...F, ...V].flat());
   if (!Number.isFinite(noise + driven)) {
-    throw new Trouble("a rate is undefined without infection, as when a population is empty");
+    throw new Trouble("undefinedRate");
   }
   return { F, V, driven, noise, radius: spectralRadius(product(F, inverse(V))) };
 }
@@ -85,7 +85,7 @@ function* diseaseFree(equations, infected, p, initial) {
     const [here, there] = [state, other].map((y) => linearised(equations, infected, p, y));
     if (!(Math.abs(here.radius - there.radius) > 1e-9 * there.radius)) continue;
     if (-rates[k] <= SLOW * Math.min(...here.V.map((row, i) => row[i]))) {
-      throw new Trouble("births and deaths do not balance");
+      throw new Trouble("unbalanced");
     }
     letGo.push(...members);
   }
@@ -93,18 +93,18 @@ function* diseaseFree(equations, infected, p, initial) {
   for (const reading of others) {
     const other = (yield* converged(equations, p, reading, letGo)).state;
     if (other.some((x, i) => Math.abs(x - state[i]) > 1e-6 * (x + state[i]))) {
-      throw new Trouble("the start does not show who was who before the infection");
+      throw new Trouble("unknownOrigin");
     }
   }
   return state;
 }
 
-/** The spectral radius of F V⁻¹, or a Trouble that completes "There is no R0: ...". */
+/** The spectral radius of F V⁻¹. Throws a Trouble where there is none. */
 export function* reproductionNumber(model, spec, values) {
   const p = values.slice(0, spec.parameters.length);
-  if (!spec.infects) throw new Trouble("no flow of the model is marked as an infection");
+  if (!spec.infects) throw new Trouble("noInfection");
   if (spec.usesTime || p.some((value) => value.times)) {
-    throw new Trouble("a rate changes with time");
+    throw new Trouble("usesTime");
   }
   const { infected } = spec;
   const equations = { ...model, roles: rolesAt(model, infected, p, values.length - p.length) };
@@ -114,10 +114,10 @@ export function* reproductionNumber(model, spec, values) {
   const gross = evaluate(equations.turnover, y, p, zeros(y.length));
 
   if (infected.some((i) => Math.abs(net[i]) > 1e-9 * gross[i] + 1e-70)) {
-    throw new Trouble("infection arrives from outside");
+    throw new Trouble("imported");
   }
-  if (driven > noise) throw new Trouble("a compartment that is not listed as infected spreads infection");
-  if (F.flat().some((x) => x < -noise)) throw new Trouble("new infections are negative");
-  if (!(growth(mapMatrix(V, (x) => -x)) < -1e-14)) throw new Trouble("an infection never ends");
+  if (driven > noise) throw new Trouble("unlisted");
+  if (F.flat().some((x) => x < -noise)) throw new Trouble("negative");
+  if (!(growth(mapMatrix(V, (x) => -x)) < -1e-14)) throw new Trouble("endless");
   return radius;
 }

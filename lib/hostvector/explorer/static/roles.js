@@ -59,7 +59,11 @@ function recoveredTallies(flows, steps, infected, well, tallies) {
 function filledWithoutInfection(equations, p, n, well, seeds) {
   const y = range(n).map((i) => (seeds.includes(i) ? 0.6 + 0.4 * Math.sin(7 * i) : 0));
   const turnovers = [1e-3, 1e12].map((size) =>
-    equations.turnover(y.map((x) => x * size), p, zeros(n)),
+    equations.turnover(
+      y.map((x) => x * size),
+      p,
+      zeros(n),
+    ),
   );
   const more = well.filter((i) => seeds.includes(i) || turnovers.some((gross) => gross[i] > 0));
   return more.length > seeds.length ? filledWithoutInfection(equations, p, n, well, more) : more;

@@ -1,8 +1,13 @@
 // Integrates a model, stiff or not, and keeps even a tiny class accurate.
 // The long computations are generators: they yield often, so that the page can stay alive.
 
-/** A reason, worded for the reader, why there are no curves or no R0. */
-export class Trouble extends Error {}
+/** Why there are no curves or no R0: the name of a sentence in words.py, and its blanks. */
+export class Trouble extends Error {
+  constructor(sentence, blanks = {}) {
+    super(sentence);
+    this.blanks = blanks;
+  }
+}
 
 const RTOL = 1e-7;
 const FLOOR = 1e-280; // a class below this is empty, as in Python
@@ -153,7 +158,7 @@ export class Stepper {
   }
 }
 
-const atTime = (t) => `time ${Number(t.toPrecision(4))}`;
+const roughly = (t) => Number(t.toPrecision(4));
 
 /**
  * The state after every step from stops[0], one of which ends on each of `stops`.
@@ -173,19 +178,16 @@ export function* integrate(equations, names, start, stops, parametersAt, options
 
   function stuck(t) {
     const i = y.indexOf(Math.max(...y.subarray(0, names.length)));
-    return new Trouble(
-      y[i] > 1e6 * Math.max(scale, 1)
-        ? `${names[i]} grows without bound near ${atTime(t)}.`
-        : `The solver cannot get past ${atTime(t)}: a rate is undefined or changes too fast.`,
-    );
+    const reason = y[i] > 1e6 * Math.max(scale, 1) ? "unbounded" : "stuck";
+    return new Trouble(reason, { name: names[i], time: roughly(t) });
   }
 
   function accept(t, length, p) {
     const { next, point, change } = stepper;
     for (let i = 0; i < names.length; i++) {
       if (next[i] < -1e-9 * y[i] - 1e-14 * scale && equations.change(point, p, change)[i] < 0) {
-        const when = atTime(t + (length * next[i]) / (y[i] - next[i]));
-        throw new Trouble(`${names[i]} runs empty near ${when}, and would turn negative.`);
+        const time = roughly(t + (length * next[i]) / (y[i] - next[i]));
+        throw new Trouble("empty", { name: names[i], time });
       }
     }
     for (let i = 0; i < y.length; i++) y[i] = next[i] > FLOOR ? next[i] : 0;

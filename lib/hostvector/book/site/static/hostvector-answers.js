@@ -186,7 +186,8 @@
     const read = found.length > 1 && say("read", { answer });
     const extra = quoted(used.filter((name) => !names.includes(name)));
     const missing = quoted(names.filter((name) => !used.includes(name)));
-    if (extra) return wrong(say(names.length ? "extra" : "number", { names: quoted(names), extra }));
+    if (extra)
+      return wrong(say(names.length ? "extra" : "number", { names: quoted(names), extra }));
     if (missing) return wrong(read, say("missing", { names: missing }));
     const slip = slipOf(given, expected, tolerance);
     return wrong(read, say(slip === "fraction" && typed.includes("%") ? "percent sign" : slip));
