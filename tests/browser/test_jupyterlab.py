@@ -17,6 +17,7 @@ from nbformat.v4 import new_code_cell, new_notebook
 from playwright.sync_api import expect
 from visits import assert_works, enter, press, r0_of
 
+from explorers import ROOT
 from hostvector.book.course import server_extension
 from hostvector.book.course.copies import write_course
 from hostvector.papers.dengue_fogging import initial, parameters
@@ -169,14 +170,17 @@ def export_as_the_start_page_says(page):
 
 def test_a_student_starts_explores_reopens_and_hands_in(visit, lab):
     home, _, first = lab
+    cells = nbformat.read(ROOT / "notebooks" / "mosquito.ipynb", 4).cells
+    caption = next(c.source for c in cells if "caption" in c.metadata.get("tags", []))
+    caption = caption.split("**")[1]  # its number or its title
     with visit(home, f"{first}&reset", locale="en") as reader:
         page = reader.page
         expect(page.get_by_role("heading", name="Start here")).to_be_visible()
-        page.get_by_role("link", name="Dengue and fogging").click()
-        expect(page.get_by_role("heading", name="Dengue and fogging", level=1)).to_be_visible()
+        page.get_by_role("link", name="mosquito").first.click()
+        expect(page.get_by_role("heading", name="mosquito", level=1)).to_be_visible()
         page.wait_for_function(IDLE)
-        go_to(page, "**Figure 8.**")
-        expect(page.locator(".jp-MarkdownOutput strong", has_text="Figure 8.")).to_be_visible()
+        go_to(page, f"**{caption}**")
+        expect(page.locator(".jp-MarkdownOutput strong", has_text=caption)).to_be_visible()
 
         go_to(page, "hv.explore(")
         run(page, "notebook:run-all-above")
@@ -184,7 +188,7 @@ def test_a_student_starts_explores_reopens_and_hands_in(visit, lab):
         run(page, "notebook:run-cell")
         explorer, note = page.locator(".hv-explorer[data-r0]"), page.locator(".hv-picture-note")
         picture = page.locator(".jp-OutputArea-child:has(.hv-picture-note) + * img")
-        enter(explorer.get_by_role("textbox", name=re.compile("Fogging")), "0,512")
+        enter(explorer.get_by_role("textbox", name="Life span"), "7,512")
         expect(note).to_be_hidden()
         expect(picture).to_be_hidden()
         run(page, "notebook:insert-cell-below")
@@ -192,11 +196,11 @@ def test_a_student_starts_explores_reopens_and_hands_in(visit, lab):
             f"{NOTEBOOK}.activeCell.model.sharedModel.setSource('print(explorer.values)')"
         )
         run(page, "notebook:run-cell")
-        expect(page.get_by_text("'u': 0.512")).to_be_attached()
+        expect(page.get_by_text("'D': 7.512")).to_be_attached()
 
         run(page, "docmanager:save")
         page.evaluate("jupyterapp.shell.currentWidget.sessionContext.shutdown()")
-        page.goto(f"{home}lab/tree/notebooks/dengue_fogging.ipynb?reset")
+        page.goto(f"{home}lab/tree/notebooks/mosquito.ipynb?reset")
         page.wait_for_function(IDLE)
         go_to(page, "hv.explore(")
         expect(page.get_by_text("model not found")).to_be_attached()
@@ -207,5 +211,5 @@ def test_a_student_starts_explores_reopens_and_hands_in(visit, lab):
         export = export_as_the_start_page_says(page)
         assert "default values" in export.select_one(".hv-picture-note").text
         assert export.select_one(".hv-picture-note").find_next("img")["src"].startswith("data:")
-        assert export.find("strong", string="Figure 8.") and "'u': 0.512" in export.text
+        assert export.find("strong", string=caption) and "'D': 7.512" in export.text
         assert not re.search("</(p|h2|strong|td|style)>", export.body.text)
