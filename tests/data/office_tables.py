@@ -1,6 +1,6 @@
-"""Twenty tables of invented case counts, in the layouts of health offices, and their true series."""
+"""Twenty tables of invented counts, in the layouts of health offices, and their true series."""
 
-# ruff: noqa: B905
+# ruff: noqa: B905, E501, SIM905
 
 from __future__ import annotations
 

@@ -256,10 +256,10 @@ def _date(given: Any, what: str) -> date:
 def _warnings(counts: Array, given: Iterable[str]) -> tuple[str, ...]:
     """Those given, and the one that depends on the counts alone."""
     others = tuple(text for text in given if text != CUMULATIVE)
-    return (*others, CUMULATIVE) if _look_cumulative(counts[~np.isnan(counts)]) else others
+    return (*others, CUMULATIVE) if look_cumulative(counts[~np.isnan(counts)]) else others
 
 
-def _look_cumulative(counts: Array) -> bool:
+def look_cumulative(counts: Array) -> bool:
     """Whether counts never fall, and yet do not rise ever faster as an outbreak does at first."""
     rises = np.diff(counts)
     if len(counts) < CUMULATIVE_LENGTH or (rises < 0).any() or np.count_nonzero(rises) < 2:

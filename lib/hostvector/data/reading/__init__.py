@@ -138,9 +138,11 @@ def _read(grid: Grid, asked: Request, report: Report) -> Cases:
     if times.yearless and not (table.across and table.across in times.columns):
         times = periods.restart_years(table, times, counted, rows)
     totals = skip_timeless(table, times, counted, report)
-    values = _values(table, counted, rows, asked.marks, asked.decimal, report)
+    values = _values(table, counted, rows, asked, report)
     rows, values = _without_spare_cells(table, times, rows, values)
     calendar = Calendar(table, times, rows, asked.every, asked.weeks, asked.ending)
+    if "" not in asked.marks:
+        values = columns.without_empty_totals(calendar, counted, values, report)
     laid = periods.lay_out(calendar, counted, asked.form)
     if np.bincount(laid.index).max() > 1 and counted:
         kept = _rows_to_sum(calendar, counted, laid.index, values, asked, report)
@@ -153,7 +155,7 @@ def _read(grid: Grid, asked: Request, report: Report) -> Cases:
         _check_totals(totals, counts, report)
     if unused := [c for c in table.columns if c not in times.columns + counted]:
         report.source[translatable("Other columns")] = names_of(unused)
-    return _cases(counts, laid, times, report)
+    return _cases(counts, laid, times, counted, report)
 
 
 def _long_table(grid: Grid, asked: Request, report: Report) -> tuple[Table, list[Column]]:
@@ -225,17 +227,13 @@ def _names(given: object) -> list[object]:
 
 
 def _values(
-    table: Table,
-    counted: list[Column],
-    rows: np.ndarray,
-    marks: dict[str, float],
-    decimal: str | None,
-    report: Report,
+    table: Table, counted: list[Column], rows: np.ndarray, asked: Request, report: Report
 ) -> np.ndarray:
     """How many cases each row holds."""
     if not counted:
         report.source["Counts"] = "one case for each row, so an interval with no row has none"
         return np.ones(len(rows))
+    marks, decimal = asked.marks, asked.decimal
     notes = [f"{text!r} as {'no report' if np.isnan(v) else int(v)}" for text, v in marks.items()]
     values = np.sum([read_counts(c, table, rows, marks, decimal, notes) for c in counted], axis=0)
     if np.isnan(values).all():
@@ -256,7 +254,7 @@ def _without_spare_cells(
     if table.across:
         if times.unit == "date":
             spare |= (ordinals(times.parts[rows]) == 0) & ~(values > 0)
-        order = times.parts[rows] @ np.array([10**6, 10**4, 100, 1])
+        order = times.order[rows]
         filled = order[~np.isnan(values)]
         spare |= (order < filled.min()) | (order > filled.max())
     return rows[~spare], values[~spare]
@@ -292,13 +290,14 @@ def _check_totals(totals: list[float], counts: np.ndarray, report: Report) -> No
         )
 
 
-def _cases(counts: np.ndarray, laid: Intervals, times: Times, report: Report) -> Cases:
+def _cases(
+    counts: np.ndarray, laid: Intervals, times: Times, counted: list[Column], report: Report
+) -> Cases:
     which = "columns" if times.columns[1:] else "column"
     when = ", ".join([f"{which} {names_of(times.columns)}", *times.notes, laid.note])
     source = {"File": report.source["File"], translatable("Times"): when} | report.source
     start = None if times.unit == "day" else date.fromordinal(laid.edges[0])
-    if start:
-        years = np.array([date.fromordinal(day + 3).year for day in laid.edges[:-1]])  # mid-week
-        periods.check_yearly_restarts(counts, years, report)
+    years = [date.fromordinal(day + 3).year if start else 0 for day in laid.edges[:-1]]  # mid-week
+    periods.check_running_total(counts, np.array(years), counted, report)
     edges, warnings = laid.edges - laid.edges[0], times.warnings + report.warnings
     return Cases(counts, edges, start, source=source, skipped=report.skipped, warnings=warnings)

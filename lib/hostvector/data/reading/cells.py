@@ -97,6 +97,10 @@ def mentions(heading: str, key: str) -> bool:
     return any(re.fullmatch(HEADINGS[key], word) for word in words(heading))
 
 
+def mentions_cases(text: str) -> bool:
+    return any(re.fullmatch(CASES, word) for word in words(text))
+
+
 def is_total(text: str) -> bool:
     return bool(TOTAL.match(plain(text)))
 

@@ -82,23 +82,26 @@ def read_counts(
     if (bad := ~is_count & ~np.isnan(values)).any():
         text = column.cells[bad.argmax()].strip()
         where = f"In {table.place(rows[bad.argmax()])}, the count {text!r:.60}"
-        if kind_of(text) == "number" and table.across:
-            raise ModelError(
-                f"{where} is not a whole number of cases, 0 or more. Correct it, or if that is a "
-                "row of rates, choose the other rows with `where`."
-            )
         if kind_of(text) == "number":
+            rates = f"{column.name!r} holds rates, name another column with `count`"
+            if table.across:
+                rates = "that is a row of rates, choose the other rows with `where`"
             raise ModelError(
-                f"{where} is not a whole number of cases, 0 or more. "
-                f"Correct it, or if {column.name!r} holds rates, name another column with `count`."
+                f"{where} is not a whole number of cases, 0 or more. Correct it, or if {rates}."
             )
         given = {mark: None if np.isnan(value) else int(value) for mark, value in marks.items()}
         raise ModelError(
             f"{where} is not a number. Correct it, or say what it stands for: "
-            f"marks={given | {text[:200]: 0}!r} for no cases, "
-            "or None in place of the 0 for no report."
+            f"marks={given | {text[:200]: _likely_count(text, decimal)}!r}. "
+            "There 0 is for no cases, and None for no report."
         )
     return values
+
+
+def _likely_count(text: str, decimal: str) -> int | None:
+    """What to offer for a mark: 35 for "35*", 0 for "-", and None for "<5" or "3 to 5"."""
+    value = value_of(re.sub(r"[^\d+]+$", "", text), decimal) if re.search(r"\d", text) else 0.0
+    return int(value) if value >= 0 and value.is_integer() else None
 
 
 def _decimal_mark(column: Column, notes: list[str]) -> str:

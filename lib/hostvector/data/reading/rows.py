@@ -31,7 +31,7 @@ def skip_timeless(table: Table, times: Times, counted: list[Column], report: Rep
     known = times.known
     first, last = table.rows[known].min(), table.rows[known].max()
     overall = sum(np.nansum(column.numbers[known]) for column in counted)
-    totals, lost, seen = [], [], set[int]()
+    totals, lost, seen, subtotals = [], [], set[int](), _subtotals(known, counted)
     for index in np.flatnonzero(~known):
         texts, row = table.texts(index), table.rows[index]
         if not (text := joined(texts)):
@@ -42,6 +42,8 @@ def skip_timeless(table: Table, times: Times, counted: list[Column], report: Rep
         if any(map(is_total, texts)) or (sum(values) == overall > 0 and not (inside or time)):
             why = "a total"
             totals += [sum(values)] if counted and holds_cases else []
+        elif index in subtotals:
+            why = "the sum of the rows above"
         elif inside and table.sections and _heads_other_counts(index, times, counted):
             raise ModelError(
                 f"Row {row} heads a second table: {text!r}. Keep the first with "
@@ -65,6 +67,18 @@ def skip_timeless(table: Table, times: Times, counted: list[Column], report: Rep
             f"The first is row {lost[0]}."
         )
     return totals
+
+
+def _subtotals(known: np.ndarray, counted: list[Column]) -> set[int]:
+    """The rows with no time that sum whole blocks above them. One alone may be a coincidence."""
+    values = sum((np.nan_to_num(column.numbers) for column in counted), np.zeros(len(known)))
+    running, passed = np.cumsum(values * known), np.cumsum(known)
+    starts, found = {0.0: 0}, set()  # the cases, and the rows, before each block
+    for index in np.flatnonzero(~known).tolist():
+        if values[index] and passed[index] - starts.get(running[index] - values[index], np.inf) > 1:
+            found.add(index)
+        starts.setdefault(running[index], passed[index])
+    return found if len(found) > 1 else set()
 
 
 def _heads_other_counts(index: np.integer, times: Times, counted: list[Column]) -> bool:

@@ -44,6 +44,11 @@ class Times:
         needed = {"date": [YEAR, MONTH, DAY], "week": [YEAR, WEEK], "month": [YEAR, MONTH]}
         return (self.parts[:, needed.get(self.unit) or [PARTS[self.unit]]] != ABSENT).all(axis=1)
 
+    @property
+    def order(self) -> np.ndarray:
+        """A number for each row that grows with its time."""
+        return self.parts @ np.array([10**6, 10**4, 100, 1])
+
     def text(self, index: int | np.integer) -> str:
         return " ".join(column.cells[index].strip() for column in self.columns).strip()[:60]
 
@@ -95,13 +100,13 @@ def role_of(column: Column, named: bool = False) -> str:
         return kind
     if kind != "number" or (re.search(r"(?<![\d(])\d\d?$", column.name) and not named):
         return ""  # under "Day 1" stand the counts of that day
-    middle = np.median([whole(text) or 0 for text in column.sample])
-    is_date = middle // 10_000 in YEARS or int(middle) in SERIALS
+    middle = int(np.median([whole(text) or 0 for text in column.sample]))
+    is_date = middle // 10_000 in YEARS or middle in SERIALS
     if is_date and (named or meaning in ("date", "day", "week", "month")):
         return "date"
     if meaning == "date":
         return "day" if middle <= 31 else ""
-    if meaning == "year" and int(middle) not in YEARS:
+    if meaning == "year" and middle not in YEARS:
         return ""
     if meaning in PARTS:
         return meaning

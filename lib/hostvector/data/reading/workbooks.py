@@ -19,6 +19,7 @@ from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, Shee
 from ...core.errors import ModelError, quoted, suggestion
 from .cells import count_values, kind_of
 from .grid import EPOCH_1900, EPOCH_1904, SAMPLE_ROWS, Covered, Grid, Texts, as_text, check_size
+from .table import WAY_OUT
 
 Range = tuple[tuple[int, int], tuple[int, int]]  # the row and column of two corners
 
@@ -148,6 +149,7 @@ def _choose_sheet(book: CalamineWorkbook, name: str | None) -> CalamineSheet:
     if len(tables) > 1:
         raise ModelError(
             f"The sheets {quoted(tables)} each hold a table. Choose one, as in sheet={tables[0]!r}."
+            f" {WAY_OUT}"
         )
     return chosen or book.get_sheet_by_name(visible[0].name)
 

@@ -6,12 +6,10 @@ from collections.abc import Mapping
 import numpy as np
 
 from ....core.errors import ModelError
-from ..cells import CASES, RATE, YEARS, is_total, mentions, whole, words
-from ..intervals import ordinals
+from ..cells import RATE, YEARS, is_total, mentions, mentions_cases, whole, words
+from ..intervals import Calendar, ordinals
 from ..table import WAY_OUT, Column, Report, Table, names_of
-from ..times import (
-    Times,
-)
+from ..times import Times
 
 OF_A_PERSON = {"age", "umur", "usia", "edad", "idade", "sex", "sexo", "gender", "kelamin", "jk"}
 OF_A_PERSON |= {"patient", "pasien", "paciente", "onset"}
@@ -57,9 +55,8 @@ def _is_measure(column: Column) -> bool:
 
 def _names_cases(column: Column) -> bool:
     """Whether a heading says beyond doubt that its column counts cases."""
-    heading = words(column.name)
-    named = any(re.fullmatch(CASES, word) for word in heading) and not RATE.search(column.name)
-    return named or (column.meaning == "count" and len(heading) == 1)
+    named = mentions_cases(column.name) and not RATE.search(column.name)
+    return named or (column.meaning == "count" and len(words(column.name)) == 1)
 
 
 def check_for_patients(likely: list[Column], table: Table, times: Times, rows: np.ndarray) -> None:
@@ -72,21 +69,17 @@ def check_for_patients(likely: list[Column], table: Table, times: Times, rows: n
     signs = [c for c in unused if _is_personal(c) and len(set(c.sample)) > 1]
     if all(column.meaning != "count" for column in likely):
         texts = [c for c in unused if c.kind == "text" and len(set(c.sample)) > 1]
-        signs += [
-            c for c in texts if _is_unique(c) or (_is_sparse(times, rows) and not c.blank.any())
-        ]
+        gaps = np.diff(np.sort(ordinals(times.parts[rows]))) if times.unit == "date" else np.ones(1)
+        sparse = gaps.all() and (gaps > 1).sum() > len(gaps) / 5  # many days have no row
+        signs += [c for c in texts if _is_unique(c) or (sparse and not c.blank.any())]
+        if (sparse or not (texts or gaps.all())) and np.gcd.reduce(gaps) == 1 and gaps.min() < 7:
+            signs += times.columns  # dates that keep to no schedule of reports
     if signs and not _is_regular(times, rows):
         raise ModelError(
             f"The column {signs[0].name!r} suggests a list of patients, and nothing marks "
             f"{names_of(likely)} as counts. Give count=1 if each row is one case, or else "
             f"count={likely[0].name!r}."
         )
-
-
-def _is_sparse(times: Times, rows: np.ndarray) -> bool:
-    """Whether no two rows have one date, and many days have no row."""
-    gaps = np.diff(np.sort(ordinals(times.parts[rows])))
-    return times.unit == "date" and bool(gaps.all() and (gaps > 1).sum() > len(gaps) / 5)
 
 
 def check_rivals(column: Column, table: Table, times: Times, rows: np.ndarray) -> None:
@@ -123,9 +116,8 @@ def _is_unique(column: Column) -> bool:
 def _is_regular(times: Times, rows: np.ndarray) -> bool:
     """Whether rows come as reports do: several for each time alike, or one every week or so."""
     parts, sizes = np.unique(times.parts[rows], axis=0, return_counts=True)
-    if len(parts) < FEWEST_REPORTS or np.ptp(
-        sizes[:-1] if len(rows) == ROWS_OF_EVIDENCE else sizes
-    ):
+    complete = sizes[:-1] if len(rows) == ROWS_OF_EVIDENCE else sizes
+    if len(parts) < FEWEST_REPORTS or np.ptp(complete):
         return False
     if sizes[0] > 1 or times.unit != "date":
         return bool(times.unit != "day" or sizes[0] > 1)
@@ -168,6 +160,23 @@ def check_chosen(table: Table, counted: list[Column], names: list[object], repor
         twins = [c for c in table.columns if c.levels and c.levels[-1:] == column.levels[-1:]]
         if column.name not in names and (left := [c for c in twins if c not in counted]):
             report.warnings.append(f"{column.name!r} was read, and not {names_of(left)}.")
+
+
+def without_empty_totals(
+    calendar: Calendar, counted: list[Column], values: np.ndarray, report: Report
+) -> np.ndarray:
+    """Before the last zeros are taken for counts: are they a formula's sums of empty cells?"""
+    order, rows = calendar.times.order[calendar.rows], calendar.rows
+    late = (values == 0) & (order > order[values > 0].max(initial=0))
+    if late.any() and len(counted) == 1:
+        others = [c.at(rows) for c in calendar.table.columns if c.kind == "number"]
+        if _is_sum_of(counted[0].at(rows), [c for c in others if c.blank[late].all()]):
+            report.warnings.append(
+                f"The last zeros of {counted[0].name!r} are sums of empty cells, and were read as "
+                "not reported. If they mean no cases, give marks={'': 0}."
+            )
+            return np.where(late, np.nan, values)
+    return values
 
 
 def check_columns_across(table: Table, timed: list[Column], report: Report) -> None:

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from ....core.errors import ModelError
-from ...cases import CUMULATIVE_LENGTH
-from ..cells import year_in
+from ...cases import CUMULATIVE_LENGTH, look_cumulative
+from ..cells import is_total, mentions_cases, year_in
 from ..intervals import Calendar, Intervals, ordinals
 from ..table import WAY_OUT, Column, Report, Table, some
 from ..times import (
@@ -134,10 +134,19 @@ def _holds_years(column: Column) -> bool:
     return None not in years and len(years) > 1 and column.meaning != "measure"
 
 
-def check_yearly_restarts(counts: np.ndarray, years: np.ndarray, report: Report) -> None:
-    """Warn of counts that fall only at New Year, as totals of the year so far do."""
+def check_running_total(
+    counts: np.ndarray, years: np.ndarray, counted: list[Column], report: Report
+) -> None:
+    """Warn of counts that fall only at New Year, or never, where `Cases` itself would not."""
     known = ~np.isnan(counts)
     steps, same_year = np.diff(counts[known]), np.diff(years[known]) == 0
-    within, between = steps[same_year], steps[~same_year]
-    if (within >= 0).all() and (within > 0).sum() >= CUMULATIVE_LENGTH and (between < 0).any():
+    rises = (steps[same_year] > 0).sum()
+    if (steps[same_year] >= 0).all() and rises >= CUMULATIVE_LENGTH and (steps < 0).any():
         report.warnings.append("The counts fall only at New Year, so they are probably cumulative.")
+    named = all(mentions_cases(c.name) and not is_total(c.name) for c in counted)
+    long = (steps > 0).sum() + 1 >= CUMULATIVE_LENGTH * (2 if named else 1)
+    if counted and long and (steps >= 0).all() and not look_cumulative(counts[known]):
+        report.warnings.append(
+            "The counts never fall. Either an outbreak is beginning, or they are a running total, "
+            "whose differences are the new cases."
+        )

@@ -1,6 +1,5 @@
 """Evidence against summing the rows of an interval: some may be totals of the others."""
 
-import re
 from collections.abc import Iterator
 from itertools import chain
 
@@ -8,13 +7,14 @@ import numpy as np
 import pandas as pd
 
 from ....core.errors import ModelError
-from ..cells import CASES, is_total, words
+from ..cells import is_total, mentions_cases
 from ..table import Column, Report, Table, names_of, some
 from ..times import Times
 
 PROOF_INTERVALS, PROOF_CASES = 3, 20  # with fewer, a row may equal a sum by coincidence
 MOST_CELLS = 5_000_000  # labels times intervals, in the search for totals
 MOST_VARIABLES = 6  # a label with more values names places
+FEW_VARIABLES = 3  # cases, deaths and recoveries
 LOPSIDED = 0.1  # deaths are a smaller part of cases than this
 SUM = "the sum of"
 
@@ -51,11 +51,7 @@ def which_rows(
 
 
 def without_totals(
-    table: Table,
-    used: list[Column],
-    index: np.ndarray,
-    values: np.ndarray,
-    report: Report,
+    table: Table, used: list[Column], index: np.ndarray, values: np.ndarray, report: Report
 ) -> np.ndarray:
     """Before rows are summed: which are no totals of others, by their label or by their counts?"""
     labels, values = _labels(table, used), np.nan_to_num(values)
@@ -75,8 +71,10 @@ def without_totals(
         report.skipped += [f"row {row}, a total of other rows" for row in numbers[:100]]
     if marked.any():
         _check_marked_totals(index, values, kept, marked, report)
-    unlisted = [c.as_label.at(kept) for c in labels if c not in listed and c is not table.sections]
+    unlisted = [c.as_label.at(kept) for c in labels if c not in listed]
     _check_variables(table, unlisted, values[kept], report)
+    if table.across:
+        _check_footer(table.rows[kept], values[kept], report)
     if table.sections in labels and table.sections not in listed:
         _check_sections(table, labels, index, kept)
     return kept
@@ -169,6 +167,18 @@ def _check_marked_totals(
         )
 
 
+def _check_footer(rows: np.ndarray, values: np.ndarray, report: Report) -> None:
+    """Rows below the last gap or total, with far fewer numbers than the rest, may be notes."""
+    numbers, at = np.unique(rows, return_inverse=True)
+    filled = np.bincount(at, values > 0)
+    last = np.flatnonzero(np.diff(numbers, prepend=numbers[0]) > 1).max(initial=0)
+    if last and 0 < filled[last:].max() < np.median(filled[:last]) / 2:
+        row = numbers[last + filled[last:].argmax()]
+        report.warnings.append(
+            f"Row {row} stands apart and is nearly empty, but was added. Delete it if it is a note."
+        )
+
+
 def _check_variables(
     table: Table, labels: list[Column], values: np.ndarray, report: Report
 ) -> None:
@@ -177,15 +187,17 @@ def _check_variables(
         codes, texts = label.distinct
         if not 1 < len(texts) <= MOST_VARIABLES or "" in texts:
             continue
-        cases = [text for text in texts if any(re.fullmatch(CASES, w) for w in words(text))]
-        if cases and len(cases) < len(texts):
+        cases = [text for text in texts if mentions_cases(text)]
+        if cases and len(cases) < len(texts) and not (table.sections and label.name == "section"):
             raise ModelError(
                 f"{label.name!r} has {some(texts)}, which may not all be cases. Choose with "
                 f"{table.advice(label, cases[0])}, or add all by {table.advice(label, texts)}."
             )
-        sums, sizes = np.bincount(codes, values), np.bincount(codes)
+        sums, alike = np.bincount(codes, values), np.ptp(np.bincount(codes)) == 0
         crossed = any(len(set(c.cells[codes == 0]) & set(c.cells[codes == 1])) > 1 for c in labels)
-        if crossed and np.ptp(sizes) == 0 and sums.min() < LOPSIDED * sums.max():
+        if (
+            len(texts) <= FEW_VARIABLES or (crossed and alike)
+        ) and sums.min() < LOPSIDED * sums.max():
             report.warnings.append(
                 f"The rows with {some(texts)} in {label.name!r} were summed. If they count "
                 "different things, such as cases and deaths, choose with `where`."
@@ -197,10 +209,8 @@ def _check_sections(
 ) -> None:
     """Sections that have the same labels may count different things, such as cases and deaths."""
     *others, sections = labels
-    keys = pd.DataFrame(dict(enumerate([index, *(c.cells for c in labels)])))[
-        kept
-    ].drop_duplicates()
-    if others and keys.iloc[:, :-1].duplicated().any():
+    keys = pd.DataFrame(dict(enumerate([index, *(c.cells for c in labels)])))[kept]
+    if others and keys.drop_duplicates().iloc[:, :-1].duplicated().any():
         titles = sections.distinct[1]
         raise ModelError(
             f"The same rows stand under {some(titles, 5)}. Choose with "
