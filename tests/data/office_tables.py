@@ -82,7 +82,9 @@ def _ods(table: Office, path: Path) -> None:
 
     with pd.ExcelWriter(path, engine="odf") as book:
         for name, rows in table.sheets.items():
-            pd.DataFrame(rows).to_excel(book, sheet_name=name, header=False, index=False)
+            pd.DataFrame([dict(enumerate(row)) for row in rows]).to_excel(
+                book, sheet_name=name, header=False, index=False
+            )
 
 
 def months(year: int, count: int, first: int = 1, step: int = 1) -> list[date]:

@@ -65,7 +65,7 @@ def test_what_is_not_read_whole_names_the_way_out(name, tmp_path):
 
 
 def read(rows, **options):
-    return hv.read_cases(pd.DataFrame(rows).fillna(""), **options)
+    return hv.read_cases(pd.DataFrame([dict(enumerate(row)) for row in rows]), **options)
 
 
 @pytest.mark.parametrize(

@@ -198,10 +198,10 @@ class Cases:
         )
 
     def __repr__(self) -> str:
-        return plain_text.as_lines(self._rows())
+        return plain_text.render(self._rows(), "text")
 
     def _repr_html_(self) -> str:
-        return plain_text.as_html(self._rows())
+        return plain_text.render(self._rows(), "html")
 
 
 def _numbers(given: Any, name: str) -> Array:
@@ -218,6 +218,11 @@ def _numbers(given: Any, name: str) -> Array:
         raise ModelError(f"`{name}` must be a list of numbers; got {given!r:.80}.") from None
 
 
+def not_counts(values: Array | float) -> Any:
+    """Which values are neither a whole number of cases nor NaN."""
+    return (values < 0) | (values > LARGEST_COUNT) | (values > np.floor(values))
+
+
 def _check(counts: Array, edges: Array) -> None:
     if not counts.size:
         raise ModelError("`counts` is empty.")
@@ -231,8 +236,7 @@ def _check(counts: Array, edges: Array) -> None:
     if (backwards := np.diff(edges) <= 0).any():
         i = backwards.argmax()
         raise ModelError(f"`edges` must increase, but {edges[i + 1]:g} follows {edges[i]:g}.")
-    whole = (counts >= 0) & (counts <= LARGEST_COUNT) & (counts == np.floor(counts))
-    if (bad := ~whole & ~np.isnan(counts)).any():
+    if (bad := not_counts(counts)).any():
         i = bad.argmax()
         raise ModelError(
             f"counts[{i}] is {counts[i]:.15g}, but a count is a whole number of cases, 0 or more. "

@@ -1,6 +1,7 @@
 """Show labelled lines that may quote a file, so that nothing in them is more than text."""
 
 from collections.abc import Sequence
+from typing import Literal
 
 from ..core.language import tr
 from ..core.numerals import NARROW_SPACE, numeral
@@ -16,12 +17,8 @@ def first_few(lines: Sequence[str]) -> list[str]:
     return [*lines[: MOST_LINES - 1], tr("and {n} more", n=numeral(len(lines) - MOST_LINES + 1))]
 
 
-def as_lines(rows: Sequence[tuple[str, str]]) -> str:
-    return render_table((), [list(map(_printable, row)) for row in rows], "text")
-
-
-def as_html(rows: Sequence[tuple[str, str]]) -> str:
-    return render_table((), [list(map(_printable, row)) for row in rows], "html")
+def render(rows: Sequence[tuple[str, str]], form: Literal["text", "html"]) -> str:
+    return render_table((), [list(map(_printable, row)) for row in rows], form)
 
 
 def _printable(text: str) -> str:

@@ -19,7 +19,7 @@ import pandas as pd
 from ...core.errors import ModelError
 from ...core.inputs import by_name
 from ...core.language import translatable
-from ..cases import Cases
+from ..cases import Cases, not_counts
 from .cells import plain
 from .counts import choose_counts, read_counts
 from .evidence import columns, periods, sums
@@ -212,14 +212,10 @@ def _length(every: object) -> int | str | None:
 def _marks(marks: object) -> dict[str, float]:
     meant = {}
     for text, value in by_name(marks, "marks").items():
-        if value is not None and not _is_count_or_nan(value):
+        if value is not None and (not isinstance(value, Real) or not_counts(float(value))):
             raise ModelError(f"A mark stands for a count or for None; {text!r} has {value!r:.80}.")
         meant[plain(text)] = np.nan if value is None else float(value)
     return meant
-
-
-def _is_count_or_nan(value: Any) -> bool:
-    return isinstance(value, Real) and (np.isnan(x := float(value)) or (x >= 0 and x.is_integer()))
 
 
 def _names(given: object) -> list[object]:

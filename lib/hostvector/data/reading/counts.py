@@ -6,15 +6,9 @@ from collections.abc import Mapping
 import numpy as np
 
 from ...core.errors import ModelError
-from ..cases import LARGEST_COUNT
+from ..cases import not_counts
 from .cells import kind_of, plain, value_of, whole, words
-from .evidence.columns import (
-    ROWS_OF_EVIDENCE,
-    check_for_patients,
-    check_line_list,
-    check_rivals,
-    which_counts,
-)
+from .evidence import columns
 from .grid import Covered
 from .table import Column, Table
 from .times import Times
@@ -24,20 +18,20 @@ DOUBTFUL = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")  # 1.234
 
 def choose_counts(table: Table, times: Times, rows: np.ndarray) -> list[Column]:
     """The one column that can hold the counts, or none if each row is a case."""
-    head = rows[:ROWS_OF_EVIDENCE]
+    head = rows[: columns.ROWS_OF_EVIDENCE]
     repeats = len(np.unique(times.parts[head], axis=0)) < len(head)
     others = [column for column in table.columns if column not in times.columns]
     numeric = [c for c in others if c.meaning in ("count", "") and _may_be_counts(c)]
     if len(numeric) > 1 or repeats:
         numeric = [c for c in numeric if not _is_running_number(c, table, rows, repeats)]
     likely = [c for c in numeric if c.meaning == "count" or _is_mostly_whole(c)] or numeric
-    check_for_patients(likely, table, times, head)
+    columns.check_for_patients(likely, table, times, head)
     if len(likely) > 1:
-        raise which_counts([column.at(head) for column in likely], or_listed=True)
+        raise columns.which_counts([column.at(head) for column in likely], or_listed=True)
     if likely:
-        check_rivals(likely[0], table, times, head)
+        columns.check_rivals(likely[0], table, times, head)
     else:
-        check_line_list(table, times, head, repeats)
+        columns.check_line_list(table, times, head, repeats)
     return likely
 
 
@@ -78,8 +72,7 @@ def read_counts(
         )
     decimal = decimal or _decimal_mark(column, notes)
     values = column.map(lambda text: marks.get(plain(text), value_of(text, decimal)), float)
-    is_count = (values >= 0) & (values <= LARGEST_COUNT) & (values == np.floor(values))
-    if (bad := ~is_count & ~np.isnan(values)).any():
+    if (bad := not_counts(values)).any():
         text = column.cells[bad.argmax()].strip()
         where = f"In {table.place(rows[bad.argmax()])}, the count {text!r:.60}"
         if kind_of(text) == "number":
@@ -101,7 +94,7 @@ def read_counts(
 def _likely_count(text: str, decimal: str) -> int | None:
     """What to offer for a mark: 35 for "35*", 0 for "-", and None for "<5" or "3 to 5"."""
     value = value_of(re.sub(r"[^\d+]+$", "", text), decimal) if re.search(r"\d", text) else 0.0
-    return int(value) if value >= 0 and value.is_integer() else None
+    return None if not_counts(value) else int(value)
 
 
 def _decimal_mark(column: Column, notes: list[str]) -> str:

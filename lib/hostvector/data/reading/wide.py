@@ -15,7 +15,6 @@ from .cells import (
     kind_of,
     meaning,
     plain,
-    read_cell,
     words,
     year_in,
 )
@@ -143,13 +142,9 @@ def _split_text(text: str) -> Heading:
         for time, rest in (parts[:length], parts[length:]), (parts[-length:], parts[:-length]):
             heading = Heading(" ".join(time), " ".join(rest))
             is_year = length == 1 and time[0].isdecimal() and year_in(time[0])
-            if is_year or (kind_of(heading.time) in TIMES and not _has_month(rest)):
+            if is_year or (kind_of(heading.time) in TIMES and "month" not in map(kind_of, rest)):
                 return heading
     return Heading("", text)
-
-
-def _has_month(parts: list[str]) -> bool:
-    return any(read_cell(part).kind == "month" for part in parts)
 
 
 def _named(name: object, headings: dict[Column, Heading], table: Table) -> list[Column]:

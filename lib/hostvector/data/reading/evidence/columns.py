@@ -1,7 +1,6 @@
 """Evidence against the choice of a column as the counts, or of each row as one case."""
 
 import re
-from collections.abc import Mapping
 
 import numpy as np
 
@@ -20,8 +19,8 @@ FEWEST_REPORTS = 3  # with fewer times, rows may come regularly by coincidence
 
 def which_counts(columns: list[Column], or_listed: bool = False) -> ModelError:
     """The question for several columns of counts. A total of the others is offered first."""
-    values = {column: np.nan_to_num(column.numbers) for column in columns}
-    plain = [c for c in columns if not _is_running_total(c, values) and not _is_measure(c)]
+    plain = [c for c in columns if CUMULATIVE_STEM not in c.name.lower() and not _is_measure(c)]
+    plain = [c for c in plain if not any(_accumulates(c, other) for other in columns)]
     totals = [c for c in plain if _is_sum_of(c, [other for other in plain if other is not c])]
     order = sorted(columns, key=lambda c: (c not in plain, c not in totals, c.meaning != "count"))
     parts = [c.name for c in plain if not totals and not finer_unit(c, "year")]
@@ -33,11 +32,10 @@ def which_counts(columns: list[Column], or_listed: bool = False) -> ModelError:
     )
 
 
-def _is_running_total(column: Column, values: Mapping[Column, np.ndarray]) -> bool:
-    sums = (np.cumsum(other) for c, other in values.items() if c is not column and other[1:].any())
-    return CUMULATIVE_STEM in column.name.lower() or any(
-        (total == values[column]).all() for total in sums
-    )
+def _accumulates(column: Column, other: Column) -> bool:
+    """Whether a column is the running total of another."""
+    own = np.nan_to_num(column.numbers)
+    return other is not column and np.ptp(own) and np.array_equal(np.nancumsum(other.numbers), own)
 
 
 def _is_sum_of(column: Column, others: list[Column]) -> bool:
@@ -86,11 +84,10 @@ def check_rivals(column: Column, table: Table, times: Times, rows: np.ndarray) -
     """Before a column is taken for the counts: was another passed over for its heading alone?"""
     unused = [c.at(rows) for c in table.columns if c is not column and c not in times.columns]
     rivals = [] if _names_cases(column) else [c for c in unused if belies_its_heading(c)]
-    own = np.nan_to_num(column.at(rows).numbers)
-    numeric = [c for c in unused if c.kind == "number" and c not in rivals and own[1:].any()]
-    rivals += [c for c in numeric if (np.nancumsum(c.numbers) == own).all()]
+    own = column.at(rows)
+    rivals += [c for c in unused if c.kind == "number" and c not in rivals and _accumulates(own, c)]
     if rivals:
-        raise which_counts([*rivals, column.at(rows)])
+        raise which_counts([*rivals, own])
 
 
 def check_line_list(table: Table, times: Times, rows: np.ndarray, repeats: bool) -> None:
