@@ -27,7 +27,8 @@ def page(opened):
 
 def test_evidence_folds_under_its_title_and_hidden_code_under_a_slim_bar(page):
     first, second = page.locator(".hv-evidence").all()
-    assert first.inner_text() == "Why it holds" and second.locator("summary mjx-math").count()
+    assert first.inner_text().strip() == "Why it holds"
+    assert second.locator("summary mjx-math").count()
     first.locator("summary").press("Enter")
     assert all(text in first.inner_text() for text in ("FIRST_PROOF", "# no heading", "PROOF_OUT"))
     expect(page.get_by_role("heading", name="Exercises", level=2).last).to_be_visible()

@@ -1,9 +1,12 @@
 """Verdicts, and the tables and equations that show results."""
 
 import re
+import sys
 
+import IPython
 import pytest
 import sympy as sp
+from IPython.core.interactiveshell import InteractiveShell
 from markdown_it import MarkdownIt
 
 import hostvector as hv
@@ -162,3 +165,16 @@ def test_a_long_sum_is_broken_into_lines():
     assert "\\\\" not in hv.equations({"S_h*": a - b}).text
     assert r"S_{h}^{*} &= a - b" in hv.equations({"S_h*": a - b}).text
     assert hv.equations({"y": sp.expand((a + b) ** 30)}).text.count("\\\\") >= 3
+
+
+def test_a_claim_knows_its_cell_and_only_the_metadata_has_the_link(monkeypatch, tmp_path):
+    monkeypatch.setenv("IPYTHONDIR", str(tmp_path))
+    monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])  # the shell replaces it
+    shell, claims = InteractiveShell(), hv.Claims()
+    monkeypatch.setattr(IPython, "get_ipython", lambda: shell)
+    shell.push({"claims": claims})
+    shell.run_cell("pass", store_history=True)
+    made = shell.run_cell("claims.unchecked('§1', 'x', 'y', finding='z');", store_history=True)
+    for text, metadata in (claims._repr_markdown_(), claims.findings()._repr_markdown_()):
+        assert f"[§1](<#hv-count-{made.execution_count}>)" in metadata["hostvector_linked"]
+        assert "§1" in text and "hv-count" not in text
