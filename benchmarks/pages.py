@@ -14,9 +14,9 @@ from pathlib import Path
 from urllib.parse import urlsplit
 from urllib.request import url2pathname
 
-from playwright.sync_api import Browser, sync_playwright
+from playwright.sync_api import Browser, ViewportSize, sync_playwright
 
-PHONE = {"width": 390, "height": 844}
+PHONE: ViewportSize = {"width": 390, "height": 844}
 READY = "() => ![...document.querySelectorAll('.hv-live:not(.hv-ready)')].some(e => e.offsetHeight)"
 TYPESET = "MathJax.startup.promise.then(() => document.fonts.ready).then(() => 0)"
 

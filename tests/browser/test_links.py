@@ -56,7 +56,7 @@ def test_a_folds_title_offers_its_link(visit, small):
     with visit(small, PATH) as reader:
         folds = reader.page.locator(".hv-fold")
         for fold in (folds.first, folds.last):
-            fold.get_by_role("link", name="Link to this part").click()
+            fold.locator("..").get_by_role("link", name="Link to this part").click()
             expect(fold).to_have_attribute("open", "")
             reader.page.reload()
             expect(fold).to_have_attribute("open", "")

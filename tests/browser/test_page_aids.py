@@ -157,7 +157,7 @@ def test_binder_and_colab_open_this_notebook_in_the_workflows_repository(page):
 def test_axe_finds_nothing_serious_in_what_a_reader_presses(visit, small, theme):
     with visit(small, PATH, color_scheme=theme) as reader:
         enter(reader.unfold().page.locator(".hv-answer input").first, "1")
-        ours = ".hv-answer, .hv-enlarge, article summary, .hv-verdict"
+        ours = ".hv-answer, .hv-enlarge, article summary, .hv-fold-link, .hv-verdict"
         assert reader.serious_faults(ours) == []
 
 

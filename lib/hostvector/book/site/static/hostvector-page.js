@@ -81,7 +81,10 @@
     const link = make("a", "hv-fold-link");
     link.href = `#${(title.querySelector("[id]") ?? fold).id}`;
     link.title = link.ariaLabel = words.foldLink;
-    title.append(link);
+    // Beside the title and not in it: the title is a button, which must hold no link.
+    const box = make("div", "hv-folded");
+    fold.replaceWith(box);
+    box.append(link, fold);
   }
 
   function followLink({ target }) {
