@@ -25,7 +25,7 @@ def test_incubation_decides_whether_weekly_fogging_works(executed, incubation, c
 
 
 @pytest.mark.parametrize(
-    ("version", "births"), [("$N_h$ follows the people", -0.5), ("$N_h$ held at 1000", 0.5)]
+    ("version", "births"), [("$N_h = S_h + I_h + R_h$", -0.5), ("$N_h$ held at 1000", 0.5)]
 )
 def test_holding_the_population_fixed_reverses_two_elasticities(executed, version, births):
     """R0 squared goes as S_h/N_h², and S_h = A_h/mu_h."""

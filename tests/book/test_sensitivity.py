@@ -1,4 +1,4 @@
-"""The PRCC and Sobol code of the side-by-side chapter, on functions whose indices are known."""
+"""The PRCC and Sobol code of the chapter on sensitivity analysis, against known indices."""
 
 from pathlib import Path
 
@@ -80,7 +80,7 @@ def test_prcc_is_the_correlation_of_the_residuals_of_ranks(chapter):
 
 
 @pytest.mark.parametrize("method", ["prcc", "sobol"])
-def test_intervals_hold_the_truth_about_as_often_as_they_promise(chapter, method):
+def test_intervals_contain_the_true_value_about_as_often_as_stated(chapter, method):
     f, d, exact = {
         "prcc": (normal_sum(), 4, normal_sum_prcc()),
         "sobol": (ishigami, 3, ISHIGAMI),
