@@ -25,7 +25,7 @@ def test_stiff_step():
 def test_order_from_a_figure():
     for v, answers in variants("trusting_simulation/order_from_a_figure"):
         slope = np.polyfit(*np.log(plotted(v.figure).lines[0].get_data()), 1)[0]
-        assert answers[:2] == approx([slope, v.finer**slope])
+        assert [answers[0], (v.coarse / answers[1]) ** slope] == approx([slope, v.gain])
 
 
 def test_less_than_one_person():

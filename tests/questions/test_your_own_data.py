@@ -21,5 +21,5 @@ def test_read_the_residuals():
         orders = np.random.default_rng(0).permuted(np.tile(signs, (20_000, 1)), axis=1)
         runs = 1 + np.diff(orders).sum(axis=1)
         assert answers[0] == len(list(itertools.groupby(signs)))
-        assert answers[1] == approx(runs.mean(), rel=0.01)
+        assert [answers[1], v.spread] == approx([runs.mean(), runs.std()], rel=0.02)
         assert (answers[2] == v.pattern) == (np.mean(runs <= answers[0]) < 0.025)

@@ -68,7 +68,7 @@ def question(draw):
         disease-free equilibrium exists. Between the fold and 1, a solution that starts above the
         dashed branch converges to the upper branch. One that starts below it converges to 0.
 
-        Now find the point $([[r0]], [[first]])$. [[right]]
+        Consider the solution that starts at the point $([[r0]], [[first]])$. [[right]]
         """,
         values=locals(),
         figure=figure,

@@ -39,10 +39,10 @@ def question(draw):
             ),
         ],
         solution=r"""
-        Since $I \ge 0$, $N' \le A - \mu N$. So $N$ cannot increase above $A/\mu = [[upper:4]]$.
-        The bound is the larger of this and $N(0)$, which is $[[bound:3]]$.
+        Since $I \ge 0$, $N' \le A - \mu N$. So $N$ decreases whenever it exceeds
+        $A/\mu = [[upper:4]]$. The bound is the larger of this and $N(0)$, which is $[[bound:4]]$.
 
-        Since $I \le N$, $N' \ge A - (\mu + d) N$. So $N$ cannot decrease below
+        Since $I \le N$, $N' \ge A - (\mu + d) N$. So a solution cannot cross downwards through
         $A/(\mu + d) = [[lower:3]]$.
         """,
         values=locals(),

@@ -43,7 +43,7 @@ def question(draw):
                     "The confidence intervals are too wide.": """
                     Poisson noise is smaller, so each count seems more informative than it is.
                     """,
-                    "The confidence intervals do not change.": """
+                    "The confidence intervals keep the same width.": """
                     Their width depends on the noise that is assumed.
                     """,
                 },

@@ -57,7 +57,9 @@ def question(draw):
         $$D W = \begin{pmatrix} [[m11]] & [[m12]] \\ [[m21]] & [[m22]] \end{pmatrix}.$$
 
         Its trace is $[[trace:4]]$ and its determinant is $[[determinant:4]]$, so its larger
-        eigenvalue is $[[radius:3]]$. The periodic $R_0$ is on the same side of 1. [[right]]
+        eigenvalue is $[[radius:3]]$.
+
+        The periodic $R_0$ is on the same side of 1 as this multiplier. [[right]]
         """,
         values=locals(),
     )

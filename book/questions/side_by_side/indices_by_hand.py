@@ -5,9 +5,9 @@ from hostvector.book.course.questions import Choice, Number, Question
 
 def question(draw):
     gamma = draw.number(0.1, 0.25, step=0.01)
-    tau = draw.number(0.04, 0.3, step=0.02)
+    tau = draw.number(0.1, 0.4, step=0.02)
     mu = draw.number(0.05, 0.12, step=0.01)
-    u = draw.number(0.02, 0.2, step=0.01)
+    u = draw.number(0.01, 0.08, step=0.005)
 
     of_tau = -tau / (2 * (gamma + tau))
     of_u = -u / (mu + u)

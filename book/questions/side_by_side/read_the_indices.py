@@ -6,10 +6,10 @@ from hostvector.book.course.questions import Choice, Number, Question
 
 
 def question(draw):
-    survival = draw.number(0.2, 0.8, step=0.2)
+    survival = draw.number(0.2, 0.8, step=0.1)
     treated = draw.number(0.2, 0.8, step=0.2)
-    warmer = draw.number(2, 5)
-    deaths = draw.number(3, 6)
+    warmer = draw.number(1, 5, step=0.5)
+    deaths = draw.number(2, 6, step=0.5)
 
     of_sigma = (1 - survival) / 2
     of_mu = -1 - of_sigma
@@ -21,7 +21,7 @@ def question(draw):
         names = ["$a$", "$A$", r"$\sigma$", r"$\tau$", r"$\mu$"]
         ax.bar_label(ax.barh(names, [1, 0.5, of_sigma, of_tau, of_mu]), padding=3)
         ax.axvline(0, color="black", linewidth=0.8)
-        ax.set(xlabel="Sensitivity index of $R_0$", xlim=(-1.8, 1.4))
+        ax.set(xlabel="Sensitivity index of $R_0$", xlim=(-1.9, 1.4))
 
     return Question(
         text=r"""
@@ -53,7 +53,7 @@ def question(draw):
         ],
         solution=r"""
         Multiply each index by the percentage change, and add:
-        $[[of_sigma:2]] \times [[warmer]] + ([[of_mu:2]]) \times [[deaths]] = [[change:3]]$
+        $[[of_sigma:2]] \times [[warmer]] + ([[of_mu:3]]) \times [[deaths]] = [[change:4]]$
         percent. The longest bar is that of $\mu$. Its negative sign means that $R_0$ falls when
         $\mu$ rises.
         """,

@@ -26,7 +26,7 @@ def question(draw):
         (False, False): "$x$ decreases, and $y$ increases.",
     }
     right = statements.pop((above_x > 0, above_y > 0))
-    hint = "$x$ increases above its nullcline, and $y$ increases below its nullcline."
+    hint = "The proportion $x$ increases above its nullcline, and $y$ increases below its own."
 
     def figure():
         _, ax = plt.subplots(figsize=(4.5, 3.5), layout="constrained")
@@ -56,7 +56,9 @@ def question(draw):
         The nullclines cross at the origin and at the endemic equilibrium, where $x$ is about
         [[endemic:2]].
 
-        A larger $y$ raises $x'$ and lowers $y'$. [[hint]] Now apply this at $P$. [[right]]
+        A larger $y$ raises $x'$ and lowers $y'$. [[hint]]
+
+        The result at $P$ follows: [[right]]
         """,
         values=locals(),
         figure=figure,

@@ -9,12 +9,12 @@ from hostvector.book.course.questions import Choice, Number, Question
 def question(draw):
     order = draw.number(1, 4)
     power = draw.number(1, 4)
-    finer = draw.number(2, 9)
+    gain = draw.number(20, 500, step=10)
     coarse = draw.choice([0.5, 1, 2, 4])
 
     error = 10.0**-power
     fine = coarse / 10
-    gain = finer**order
+    needed = coarse / gain ** (1 / order)
 
     def figure():
         _, ax = plt.subplots(figsize=(4.5, 3.2), layout="constrained")
@@ -34,9 +34,11 @@ def question(draw):
         parts=[
             Number("Find the order $p$.", order, digits=None),
             Number(
-                "The step is divided by [[finer]]. By what number is the error divided?",
-                gain,
-                digits=None,
+                """
+                You want an error [[gain]] times smaller than that for $h = [[coarse]]$. What step
+                gives it?
+                """,
+                needed,
             ),
             Choice(
                 """
@@ -56,8 +58,8 @@ def question(draw):
         ],
         solution="""
         When the step falls from [[coarse]] to [[fine]], the error falls by the factor
-        $10^{[[order]]}$. So $p = [[order]]$, and dividing the step by [[finer]] divides the error
-        by $[[finer]]^{[[order]]} = [[gain]]$.
+        $10^{[[order]]}$. So $p = [[order]]$. The step that you need is
+        $[[coarse]]/[[gain]]^{1/p} = [[needed:3]]$ days.
 
         An oscillation of the model remains when the step is reduced. One that the solver causes
         changes or disappears.

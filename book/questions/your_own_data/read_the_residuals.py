@@ -1,24 +1,29 @@
 """Are the residuals only noise?"""
 
+from math import sqrt
+
 import matplotlib.pyplot as plt
 
 from hostvector.book.course.questions import Choice, Number, Question
 
 
 def question(draw):
-    weeks = 20
-    runs = draw.choice([3, 4, 5, 10, 11, 12])
+    weeks = draw.number(18, 32)
+    runs = draw.number(3, 18)
     ends = sorted(draw.shuffled(range(1, weeks))[: runs - 1])
     signs = [(-1) ** sum(week >= end for end in ends) for week in range(weeks)]
     residuals = [sign * draw.number(0.4, 2, step=0.1) for sign in signs]
 
     above = signs.count(1)
     below = weeks - above
-    draw.require(8 <= above <= 12)
+    draw.require(abs(above - below) <= 6)
     expected = 1 + 2 * above * below / weeks
+    spread = sqrt((expected - 1) * (expected - 2) / (weeks - 1))
+    z = (runs - expected) / spread
+    draw.require(z < -2.6 or abs(z) < 1)
     pattern = "There are too few runs: the model misses a pattern."
     noise = "The number of runs is consistent with independent noise."
-    right, wrong = (pattern, noise) if runs < expected - 4 else (noise, pattern)
+    right, wrong = (pattern, noise) if z < -2 else (noise, pattern)
 
     def figure():
         _, ax = plt.subplots(figsize=(4.8, 3), layout="constrained")
@@ -29,9 +34,10 @@ def question(draw):
     return Question(
         text="""
         The figure shows the residuals of a fit: [[above]] are positive and [[below]] are
-        negative. A run is a longest sequence of consecutive residuals with the same sign, and may
-        have length 1. With $p$ positive and $n$ negative independent residuals, the expected
-        number of runs is $1 + 2 p n/(p + n)$. Its standard deviation here is about 2.
+        negative. A run is a block of consecutive residuals with the same sign. It ends where the
+        sign changes, and may have length 1. With $p$ positive and $n$ negative independent
+        residuals, the expected number of runs is $1 + 2 p n/(p + n)$. Its standard deviation here
+        is [[spread:2]].
         """,
         parts=[
             Number(
@@ -57,9 +63,10 @@ def question(draw):
         ],
         solution=r"""
         There are [[runs]] runs. The expected number is
-        $1 + 2 \times [[above]] \times [[below]]/20 = [[expected:3]]$. [[right]]
+        $1 + 2 \times [[above]] \times [[below]]/[[weeks]] = [[expected:3]]$. Compare the
+        difference with two standard deviations. [[right]]
         """,
         values=locals(),
         figure=figure,
-        alt="Twenty weekly residuals, as bars above and below zero.",
+        alt="Weekly residuals, as bars above and below zero.",
     )
