@@ -3,6 +3,8 @@
 Such text passes through `tr` as a whole sentence with named blanks. Errors stay in English.
 """
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 
@@ -28,6 +30,17 @@ def set_language(code: str) -> None:
     if code not in languages():
         raise ModelError(f"There is no language {code!r}. Give one of: {', '.join(languages())}.")
     _language = code
+
+
+@contextmanager
+def in_language(code: str) -> Iterator[None]:
+    """A language for a while, or English if the library has no catalogue for it."""
+    before = _language
+    set_language(code if code in languages() else SOURCE_LANGUAGE)
+    try:
+        yield
+    finally:
+        set_language(before)
 
 
 def tr(text: str, /, **blanks: object) -> str:
