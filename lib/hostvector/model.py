@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from .control.strategies import Strategies
     from .data.cases import Cases
     from .fitting.fit import Fit
-    from .symbolic import Characteristic, DiseaseFree, Endemic, InvariantRegion
+    from .symbolic import Characteristic, DiseaseFree, Endemic, InvariantRegion, Reproduction
 
 
 class Model:
@@ -112,6 +112,12 @@ class Model:
         `S_total`, after its first compartment.
         """
         return r0_formula(self._system, initial)
+
+    def r0_derivation(self, initial: Values | None = None) -> "Reproduction":
+        """F, V and R0 in short form, with the recurring groups named in its `where`."""
+        from .symbolic import r0_derivation
+
+        return r0_derivation(self._system, initial)
 
     def r0(
         self,

@@ -57,7 +57,7 @@ def disease_free(study: Study) -> Blocks:
 
 def r0_formula(study: Study) -> Blocks:
     study.require_constant_rates()
-    yield from _steps(study, symbolic.r0_derivation(study.system, study.initial))
+    yield from _steps(study, study.model.r0_derivation(study.initial))
 
 
 def r0(study: Study) -> Blocks:

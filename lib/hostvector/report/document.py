@@ -16,7 +16,7 @@ _DECIMAL_POINT = re.compile(r"(?<=\d)\.(?=\d)")
 _LIST_COMMA = re.compile(r"(?<=\d), (?=[-−]?\d)")
 ROW_BREAK = r" \\[4pt] "  # as `aligned` writes it
 MOST_LINES = 12  # of one formula
-WIDEST_COLUMN = 45  # in characters: a longer cell is wrapped
+WIDEST_COLUMN = 28  # in characters: a longer cell is wrapped
 
 
 class Literal(str):
@@ -152,4 +152,4 @@ def _column_width(cells: Sequence[str]) -> int:
 
     heading, *texts = map(visible, cells)
     longest_word = max(map(len, " ".join([heading, *texts]).split()), default=0)
-    return 3 + min(max(longest_word, len(heading) // 2, *map(len, texts)), WIDEST_COLUMN)
+    return 5 + max(longest_word, min(max(len(heading) // 2, *map(len, texts)), WIDEST_COLUMN))

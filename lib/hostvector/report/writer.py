@@ -96,6 +96,8 @@ def write_all(files: Mapping[Path, bytes]) -> None:
 
 
 def _pandoc(text: str, suffix: str, language: str) -> bytes:
+    if suffix == ".docx":
+        text = re.sub(r"\$\$\n\\begin{aligned}(.*?)\\end{aligned}\n\$\$", _line_by_line, text)
     text = text.replace(f"\n{PAGE_BREAK}\n", f"\n{PAGE_BREAKS[suffix]}\n")
     with tempfile.TemporaryDirectory() as folder:
         output = Path(folder, f"document{suffix}")
@@ -114,6 +116,19 @@ def _pandoc(text: str, suffix: str, language: str) -> bytes:
         if result.returncode or "Could not convert TeX math" in complaint:
             raise ModelError(f"pandoc could not write the document: {complaint[:600]}")
         return output.read_bytes()
+
+
+def _line_by_line(block: re.Match[str]) -> str:
+    """Each line as an equation of its own. pandoc would make the block a matrix, which is hard to
+    edit, and in which LibreOffice marks every = as an error."""
+    lines, depth = [""], 0
+    for piece in re.split(r"(\\begin|\\end|\\\\(?:\[\w+\])?|&)", block[1]):
+        depth += (piece == r"\begin") - (piece == r"\end")
+        if depth or not piece.startswith(("&", r"\\")):
+            lines[-1] += piece
+        elif piece != "&":
+            lines.append("")
+    return "\n".join(f"$${line.strip()}$$" for line in lines)
 
 
 def _latex_characters(text: str) -> str:
