@@ -1,0 +1,55 @@
+"""A Sphinx extension: the switch between a site's languages, and the notice on a translation."""
+
+import html
+import posixpath
+from typing import Any
+
+from babel import Locale
+from sphinx.application import Sphinx
+
+from hostvector.book.translation.edition import MANUAL, NOTICE
+from hostvector.core.language import SOURCE_LANGUAGE, tr
+
+
+def setup(app: Sphinx) -> None:
+    app.add_config_value("hostvector_translated", False, "html")
+    app.add_config_value("hostvector_editions", [], "html")  # the languages beside English
+    app.connect("html-page-context", _add_switch)
+
+
+def folder_of(language: str) -> str:
+    """Where an edition is, from the top of the site."""
+    return "" if language == SOURCE_LANGUAGE else language
+
+
+def own_folder(app: Sphinx) -> str:
+    return app.config.language if app.config.language in app.config.hostvector_editions else ""
+
+
+def _add_switch(app: Sphinx, page: str, _: str, context: dict[str, Any], *__: Any) -> None:
+    if "body" not in context:
+        return
+    here, uri = own_folder(app), app.builder.get_target_uri(page)
+
+    def link(language: str, kind: str, text: str) -> str:
+        start = posixpath.dirname(posixpath.join("/", here, uri))
+        address = posixpath.relpath(posixpath.join("/", folder_of(language), uri), start)
+        return (
+            f'<a class="{kind}" href="{html.escape(address)}" hreflang="{language}">'
+            f"{html.escape(text)}</a>"
+        )
+
+    editions = app.config.hostvector_editions
+    others = [x for x in [SOURCE_LANGUAGE, *editions] if editions and folder_of(x) != here]
+    links = [link(x, "hv-switch", Locale.parse(x).get_display_name() or x) for x in others]
+    top = f'<p class="hv-languages">{" ".join(links)}</p>' if links else ""
+    if app.config.hostvector_translated:
+        words = [html.escape(tr(NOTICE))]
+        if page.startswith(MANUAL):
+            words = [html.escape(tr("The manual and Python's error messages are in English."))]
+        elif here:
+            words.append(link(SOURCE_LANGUAGE, "hv-original", tr("Read the English original.")))
+        top += f'<p class="hv-translated">{" ".join(words)}</p>'
+    context["body"] = top + context["body"]
+    if links:
+        app.add_js_file("hostvector-languages.js", loading_method="defer", priority=450)
