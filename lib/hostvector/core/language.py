@@ -55,6 +55,16 @@ def translatable(text: str) -> str:
     return text
 
 
+class Term(str):
+    """A word of a result, such as "stable": English when compared, and translated when shown."""
+
+    def __str__(self) -> str:
+        return tr(self[:])
+
+    def __format__(self, spec: str) -> str:
+        return format(str(self), spec)
+
+
 @cache
 def translations(catalogue: Path) -> dict[str, str]:
     """The finished entries of a gettext catalogue."""

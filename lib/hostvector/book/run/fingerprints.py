@@ -12,10 +12,11 @@ from nbformat import NotebookNode
 
 LIBRARY = Path(__file__).resolve().parents[2]
 # Any other file in a book's folder may be a module or data that a notebook reads.
-NEVER_INPUTS = (".*", "__pycache__", "*.ipynb", "*.md", "*.rst", "*.bib", "*.log")
+NEVER_INPUTS = (".*", "__pycache__", "*.ipynb", "*.md", "*.rst", "*.bib", "*.log", "*.po")
 PROJECT_FILES = (
     *("_build", "_build/html", "_static", "_config.yml", "_toc.yml", "tests", "benchmarks", "dist"),
     *(
+        "book/questions",
         "Makefile",
         "node_modules",
         "LICENSE",

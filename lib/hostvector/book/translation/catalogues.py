@@ -1,5 +1,6 @@
 """Read a book's gettext catalogues, and bring them up to date with its English."""
 
+import ast
 import io
 import re
 from collections.abc import Iterable, Iterator
@@ -9,7 +10,6 @@ from pathlib import Path
 
 from babel import Locale, UnknownLocaleError
 from babel.messages import Catalog
-from babel.messages.extract import extract_from_file
 from babel.messages.pofile import PoFileError, read_po, write_po
 
 from hostvector.book import BookError, read_text
@@ -107,7 +107,9 @@ def library_catalogue(language: str) -> Catalogue:
 
 
 def _marked(files: Iterable[Path]) -> Iterator[str]:
-    keywords = dict.fromkeys(["tr", "translatable"])
     for file in files:
-        for _, message, *_ in extract_from_file("python", file, keywords=keywords):
-            yield str(message)
+        calls = [x for x in ast.walk(ast.parse(read_text(file))) if isinstance(x, ast.Call)]
+        for call in sorted(calls, key=lambda call: call.lineno):
+            match call:
+                case ast.Call(ast.Name("tr" | "translatable" | "Term"), [ast.Constant(str(text))]):
+                    yield text

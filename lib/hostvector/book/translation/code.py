@@ -27,7 +27,9 @@ KEYWORDS = {"alternative", "arrowprops", "aspect", "axis", "bbox", "cmap", "enco
 KEYWORDS |= {"ha", "va", "loc", "layout", "method", "names", "noise", "style", "textcoords"}
 KEYWORDS |= {"xycoords", "xscale", "yscale", "which", "linestyle", "ls", "drawstyle", "step"}
 _NAMES = {*greek_letters_set, *map(str.capitalize, greek_letters_set), *CSS4_COLORS}
-_NAMES |= {"sqrt", "exp", "log", "sin", "cos", "min", "max", "abs", "rtol", "atol"}
+_NAMES |= {"sqrt", "exp", "log", "sin", "cos", "min", "max", "abs", "rtol", "atol", "dx", "dy", "dt"}
+_NAMES |= {"color", "linestyle", "marker", "mec", "mfc", "ms", "ls", "lw", "ha", "va", "fmt", "ko"}
+_NAMES |= {"arrowprops", "arrowstyle", "xy"}
 _FIELD = re.compile(r"\[\[(\d+)\]\]")
 _DIRECTIVE = re.compile(r"# *(noqa|type:|fmt:|Parameters$)|.*\w\(.*\)$")
 
@@ -77,6 +79,11 @@ def _strings(node: ast.AST, docstrings: bool = False) -> Iterator[ast.expr]:
             yield from _strings(attribute)
         case ast.Call(ast.Attribute(_, name) | ast.Name(name)) if name in CALLS_OF_NAMES:
             pass
+        case ast.Subscript(ast.Constant(), _):  # letters to choose from
+            pass
+        case ast.Call(ast.Name("zip"), arguments):
+            for child in arguments:
+                yield from () if isinstance(child, ast.Constant) else _strings(child)
         case ast.Call(ast.Attribute(_, "check"), [answer, _, *hint], keywords):
             for child in [answer, *hint, *keywords]:
                 yield from _strings(child)
