@@ -53,5 +53,6 @@ parts:
       - file: book/manual/explorer
       - file: book/manual/site
       - file: book/manual/building
+      - file: book/manual/quiz
       - file: book/manual/performance
       - file: book/manual/contributing

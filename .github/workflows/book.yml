@@ -24,6 +24,8 @@ jobs:
           cache-dependency-path: constraints.txt
       - run: .ci/run
       - if: matrix.python == '3.13'
+        run: .venv/bin/hostvector build --pdf
+      - if: matrix.python == '3.13'
         uses: actions/upload-pages-artifact@v5
         with:
           path: _build/html

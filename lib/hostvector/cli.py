@@ -22,6 +22,8 @@ def _parser() -> argparse.ArgumentParser:
     build.add_argument(
         "folder", metavar="DIR", type=Path, nargs="?", default=Path(), help="the book (default: .)"
     )
+    about = "also print the whole book as one PDF, with Chromium, and link the site to it"
+    build.add_argument("--pdf", action="store_true", help=about)
 
     about = "write an editable copy of the book"
     init = commands.add_parser("init", help=about, description=about)
@@ -57,6 +59,19 @@ def _count(text: str) -> int:
     return int(text)
 
 
+def _build(args: argparse.Namespace) -> None:
+    from hostvector.book.pdf import chromium, write_pdf
+    from hostvector.book.site.build import build
+
+    if args.pdf:
+        chromium()  # if it is missing, say so before the notebooks run
+    site = build(args.folder)
+    print(f"The site is ready: {site / 'index.html'}", flush=True)
+    if args.pdf:
+        print("Printing the PDF. This can take a few minutes.", flush=True)
+        print(f"The PDF is ready: {write_pdf(site)}")
+
+
 def _quiz(args: argparse.Namespace) -> None:
     from hostvector.book.course.quiz import Selection, write_quiz
 
@@ -82,9 +97,7 @@ def main(argv: list[str] | None = None) -> int:
         elif args.command == "quiz":
             _quiz(args)
         else:
-            from hostvector.book.site.build import build
-
-            print(f"The site is ready: {build(args.folder) / 'index.html'}")
+            _build(args)
     except (BookError, OSError) as error:
         print(f"hostvector {args.command}: {error}", file=sys.stderr)
         return 1

@@ -5,7 +5,7 @@ A text is Markdown with $mathematics$. `[[name]]` in it stands for that entry of
 """
 
 import random
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any, TypeVar
@@ -52,6 +52,14 @@ class Question:
     figure: Callable[[], object] | None = None
     alt: str = ""
     needs_notebook: bool = False
+
+    def texts(self) -> Iterator[str]:
+        yield from (self.text, self.solution, self.alt)
+        for part in self.parts:
+            if isinstance(part, Choice):
+                yield from (part.prompt, part.right, *part.wrong, *part.wrong.values())
+            else:
+                yield from (part.prompt, *part.slips)
 
 
 class Degenerate(Exception):

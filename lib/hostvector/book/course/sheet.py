@@ -9,8 +9,9 @@ from PIL import Image
 
 from hostvector.book.course.bank import Template, Variant, blamed_on, written
 from hostvector.book.course.questions import Choice, Number, Question
-from hostvector.core.language import tr
+from hostvector.core.language import language, tr
 from hostvector.report.figures import picture
+from hostvector.report.web_page import web_page
 
 # With these a figure takes about 10 kB, so that a week's variants fit in one upload.
 DOTS_PER_INCH = 110
@@ -29,8 +30,19 @@ class Drawn:
 def drawn(template: Template, seed: int, count: int) -> Drawn:
     variants = list(template.variants(seed, count))
     with blamed_on(template.path, template.line):
+        _check_formulas(variants[0].question)
         figures = [_png(x.question.figure) if x.question.figure else None for x in variants]
     return Drawn(template, variants, figures)
+
+
+def _check_formulas(question: Question) -> None:
+    """Moodle would show the fault only to the student."""
+    for text in question.texts():
+        try:
+            web_page(with_displays_apart(text), language())
+        except Exception as error:  # the converter's errors have no common base
+            cause = type(error).__name__
+            raise ValueError(f"A formula cannot be typeset ({cause}) in: {text}") from error
 
 
 def _png(draw: Callable[[], object]) -> bytes:
