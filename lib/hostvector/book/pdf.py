@@ -9,6 +9,7 @@ import tempfile
 from pathlib import Path
 
 from pypdf import PdfReader, PdfWriter
+from pypdf.generic import IndirectObject
 
 from hostvector.book import BookError
 from hostvector.book.site.printable import Printable
@@ -58,11 +59,14 @@ def _assembled(book: Printable, folder: Path) -> PdfWriter:
     for page, overlay in zip(pdf.pages, numbers.pages, strict=False):
         page.merge_page(overlay)
         page.compress_content_streams()
-    parents = {}
+    parents: dict[int, IndirectObject] = {}
     for entry in book.entries:
         parent = parents.get(entry.level - 1)
         parents[entry.level] = pdf.add_outline_item(
-            entry.text, places[entry.target], parent, is_open=entry.level == 0
+            title=entry.text,
+            page_number=places[entry.target],
+            parent=parent,
+            is_open=entry.level == 0,
         )
     pdf.add_metadata({"/Title": book.title})
     pdf.page_mode = "/UseOutlines"

@@ -9,6 +9,7 @@ from hostvector.core.language import tr
 from hostvector.report.document import Block, Figure, Heading, Literal, PageBreak, embedded, plain
 
 LINE = Literal("_" * 24)
+LINE_BREAK = "  \n"
 NO_BREAK_SPACE = "\N{NO-BREAK SPACE}"
 
 
@@ -33,9 +34,10 @@ def _asked(variant: Variant, png: bytes | None) -> Iterator[Block]:
         alt = " ".join(plain(question.alt).split())
         yield f"![{alt}]({embedded(Figure(alt, png))}){NO_BREAK_SPACE}"
     for index, order in enumerate(variant.orders):
-        yield prompt(question, index)
-        yield from (f"{NO_BREAK_SPACE * 4}{_lettered(order, option)}" for option in order)
-        yield tr("Answer: {line}", line=LINE)
+        lines = [prompt(question, index)]
+        lines += [f"{NO_BREAK_SPACE * 4}{_lettered(order, option)}" for option in order]
+        # As one paragraph, a part does not leave its last line alone on the next page.
+        yield with_displays_apart(LINE_BREAK.join([*lines, tr("Answer: {line}", line=LINE)]))
 
 
 def key(questions: Sequence[Drawn], seed: int) -> Iterator[Block]:
