@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..core.errors import ModelError, suggestion
-from ..core.language import tr, translatable
+from ..core.language import term, tr, translatable
 from ..core.parsing import spelt_as
 from ..core.system import Array
 from ..core.typesetting import latex
@@ -61,7 +61,7 @@ class Point:
     @property
     def direction(self) -> str | None:
         """It is "backward" if the endemic branch leaves towards R0 < 1, whatever the sign of b."""
-        return None if not self.a else "backward" if self.a > 0 else "forward"
+        return None if not self.a else term("backward") if self.a > 0 else term("forward")
 
 
 @dataclass(frozen=True, eq=False)

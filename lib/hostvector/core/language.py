@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 from .errors import ModelError
 
@@ -55,9 +56,12 @@ def translatable(text: str) -> str:
     return text
 
 
-class Term(str):
+def term(word: str) -> Any:
     """A word of a result, such as "stable": English when compared, and translated when shown."""
+    return word if _language == SOURCE_LANGUAGE else _Term(word)
 
+
+class _Term(str):
     def __str__(self) -> str:
         return tr(self[:])
 

@@ -51,7 +51,7 @@ def escape(text: str) -> str:
 def shown(value: Any, digits: int = 7) -> str:
     """A value as text, with dollars round any mathematics."""
     if isinstance(value, str):
-        return value
+        return str(value)
     if isinstance(value, bool | np.bool_):
         return tr("yes") if value else tr("no")
     if isinstance(value, sp.Basic | sp.MatrixBase) and not isinstance(value, sp.Float | Integral):

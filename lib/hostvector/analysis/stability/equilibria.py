@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...core.errors import ModelError
+from ...core.language import term
 from ...core.system import Array, System
 from ...ode.solver import UNDEFINED
 from ..conservation import conserved, within_laws
@@ -194,5 +195,9 @@ def _classified(system: System, p: Sequence[float], state: Array, laws: Array) -
         state=dict(zip(system.compartments, state.tolist(), strict=True)),
         eigenvalues=eigenvalues,
         endemic=bool(state[system.infected_indices].any()),
-        stability="unstable" if growth > zero else "stable" if growth < -zero else "marginal",
+        stability=term("unstable")
+        if growth > zero
+        else term("stable")
+        if growth < -zero
+        else term("marginal"),
     )

@@ -8,6 +8,7 @@ import sympy as sp
 
 from ...core.errors import ModelError
 from ...core.inputs import number
+from ...core.language import tr
 from ...core.typesetting import latex
 
 MAX_DEGREE = 60
@@ -36,11 +37,14 @@ class RouthHurwitz:
     def _repr_latex_(self) -> str:
         if self.on_axis is None:
             lines = r" \\ ".join(latex(condition) for condition in self.conditions)
-            return (
-                rf"$$\begin{{gathered}}\text{{stable if and only if}} \\ {lines}\end{{gathered}}$$"
-            )
-        verdict = "stable" if self.stable else "not stable"
-        counts = f"{self.right_half_plane} to the right, {self.on_axis} on the axis"
+            words = tr("stable if and only if")
+            return rf"$$\begin{{gathered}}\text{{{words}}} \\ {lines}\end{{gathered}}$$"
+        verdict = tr("stable") if self.stable else tr("not stable")
+        counts = tr(
+            "{right} to the right, {axis} on the axis",
+            right=self.right_half_plane,
+            axis=self.on_axis,
+        )
         table = self.table.applyfunc(
             lambda x: x.evalf(5) if x.is_number and len(str(x)) > MAX_SHOWN else x
         )

@@ -111,5 +111,5 @@ def _marked(files: Iterable[Path]) -> Iterator[str]:
         calls = [x for x in ast.walk(ast.parse(read_text(file))) if isinstance(x, ast.Call)]
         for call in sorted(calls, key=lambda call: call.lineno):
             match call:
-                case ast.Call(ast.Name("tr" | "translatable" | "Term"), [ast.Constant(str(text))]):
+                case ast.Call(ast.Name("tr" | "translatable" | "term"), [ast.Constant(str(text))]):
                     yield text

@@ -27,7 +27,21 @@ KEYWORDS = {"alternative", "arrowprops", "aspect", "axis", "bbox", "cmap", "enco
 KEYWORDS |= {"ha", "va", "loc", "layout", "method", "names", "noise", "style", "textcoords"}
 KEYWORDS |= {"xycoords", "xscale", "yscale", "which", "linestyle", "ls", "drawstyle", "step"}
 _NAMES = {*greek_letters_set, *map(str.capitalize, greek_letters_set), *CSS4_COLORS}
-_NAMES |= {"sqrt", "exp", "log", "sin", "cos", "min", "max", "abs", "rtol", "atol", "dx", "dy", "dt"}
+_NAMES |= {
+    "sqrt",
+    "exp",
+    "log",
+    "sin",
+    "cos",
+    "min",
+    "max",
+    "abs",
+    "rtol",
+    "atol",
+    "dx",
+    "dy",
+    "dt",
+}
 _NAMES |= {"color", "linestyle", "marker", "mec", "mfc", "ms", "ls", "lw", "ha", "va", "fmt", "ko"}
 _NAMES |= {"arrowprops", "arrowstyle", "xy"}
 _FIELD = re.compile(r"\[\[(\d+)\]\]")
@@ -53,7 +67,10 @@ def translated_code(source: str, lookup: Lookup, comments: bool = True) -> str:
 
     spans: list[Span] = []
     for node in _strings(tree, docstrings=comments):
-        start, end = place(node.lineno, node.col_offset), place(node.end_lineno, node.end_col_offset)
+        start, end = (
+            place(node.lineno, node.col_offset),
+            place(node.end_lineno, node.end_col_offset),
+        )
         column = start - starts[node.lineno - 1]
         spans.append((start, end, _replaced(node, source[start:end], column, lookup)))
     for token in tokenize.generate_tokens(io.StringIO(source).readline) if comments else ():
@@ -164,7 +181,9 @@ def _literal(node: ast.expr) -> str:
     """With double quotes, as the notebooks have them. Whatever a translation holds stays text."""
 
     def escaped(text: object) -> str:
-        return re.sub(r'[\\"]|[\x00-\x1f]', lambda c: repr(c[0])[1:-1].replace('"', r"\""), str(text))
+        return re.sub(
+            r'[\\"]|[\x00-\x1f]', lambda c: repr(c[0])[1:-1].replace('"', r"\""), str(text)
+        )
 
     def part(value: ast.expr) -> str:
         if isinstance(value, ast.Constant):

@@ -134,7 +134,9 @@ class Edition:
         for heading in (heading for text in texts for heading in headings_of(text)):
             if (new := translated_markdown(heading, self._lookup(page))) != heading:
                 for old in (jupyterlab_anchor(heading), default_slugify(heading.lstrip("# "))):
-                    anchors.setdefault(old.lower(), re.sub("[()]", _percent, jupyterlab_anchor(new)))
+                    anchors.setdefault(
+                        old.lower(), re.sub("[()]", _percent, jupyterlab_anchor(new))
+                    )
         return anchors
 
 

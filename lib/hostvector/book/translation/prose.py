@@ -44,7 +44,12 @@ def _blocks(text: str) -> Iterator[tuple[str, bool]]:
         if fence:
             yield line, True
             fence = "" if mark and mark[1].startswith(fence) else fence
-        elif mark or _HEADING.match(line) or not _HTML.sub("", line).strip() and block.count("$$") % 2 == 0:
+        elif (
+            mark
+            or _HEADING.match(line)
+            or not _HTML.sub("", line).strip()
+            and block.count("$$") % 2 == 0
+        ):
             yield block, False
             yield line, bool(mark)
             block, fence = "", mark[1] if mark else ""

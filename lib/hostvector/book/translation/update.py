@@ -28,6 +28,8 @@ def update(root: Path, language: str | None) -> None:
         for catalogue in found:
             catalogue.update()
             for message, fault in catalogue.faults.items():
-                print(f"{catalogue.path}: {fault}: {textwrap.shorten(message, 60, placeholder='…')}")
+                print(
+                    f"{catalogue.path}: {fault}: {textwrap.shorten(message, 60, placeholder='…')}"
+                )
         faults, asked = (sum(len(getattr(x, name)) for x in found) for name in ("faults", "asked"))
         print(f"{code}: {asked - faults} of {asked} passages are translated.")
