@@ -1,7 +1,5 @@
 """Simulate an outbreak with weak fogging."""
 
-import numpy as np
-
 from hostvector.book.course.questions import Number, Question
 from hostvector.papers import dengue_fogging as paper
 
@@ -15,7 +13,7 @@ def question(draw):
     mosquitoes = round(A / (values["mu_v"] + u))
     initial = {"S_h": 1000 - first, "I_h": first, "S_v": mosquitoes}
     susceptible = initial["S_h"]
-    solution = paper.model.simulate(values, initial, np.linspace(0, 200, 801))
+    solution = paper.model.simulate(values, initial, range(201))
     peak = solution["I_h"].max()
     r0 = paper.model.r0(values)
     draw.require(r0 > 1.7)
@@ -28,16 +26,14 @@ def question(draw):
         """,
         parts=[
             Number("Find $R_0$, as `model.r0` computes it.", r0),
-            Number(
-                "Find the largest value of $I_h$. Record the solution at least once a day.", peak
-            ),
+            Number("Record the solution once a day. Find the largest value of $I_h$.", peak),
         ],
         solution="""
         Set `values = parameters | {"u": [[u]], "A_v": [[A]]}`. Then `model.r0(values)` gives
         [[r0:3]].
 
         With the initial condition in `initial`, `model.simulate(values, initial,
-        range(201))["I_h"].max()` gives about [[peak:3]] people.
+        range(201))["I_h"].max()` gives [[peak:3]] people.
         """,
         values=locals(),
         needs_notebook=True,
