@@ -25,6 +25,7 @@ th, td { padding: 0.2em 0.6em; vertical-align: top }
   hr { break-after: page; border: 0; margin: 0 }
   h1, h2, h3, p:has(+ .table), p:has(> img) { break-after: avoid }
   tr, .math.block { break-inside: avoid }
+  .math.block, .table { overflow: visible }
 }
 """
 PAGE = """<!DOCTYPE html>
