@@ -22,6 +22,7 @@ NOT_FOR_STUDENTS = (
     "book/teaching.md",
     "book/manual/building.md",
     "book/manual/contributing.md",
+    "book/manual/quiz.md",
     "book/manual/site.md",
 )
 SCORECARD = "book/scorecard.md"
