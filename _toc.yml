@@ -54,5 +54,6 @@ parts:
       - file: book/manual/site
       - file: book/manual/building
       - file: book/manual/quiz
+      - file: book/manual/translating
       - file: book/manual/performance
       - file: book/manual/contributing

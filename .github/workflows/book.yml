@@ -24,7 +24,10 @@ jobs:
           cache-dependency-path: constraints.txt
       - run: .ci/run
       - if: matrix.python == '3.13'
-        run: .venv/bin/hostvector build --pdf
+        run: |
+          .venv/bin/hostvector build --pdf
+          cp -r _build/html/_sources _build/colab
+          cp -r _build/html/id/_sources _build/colab/id
       - if: matrix.python == '3.13'
         uses: actions/upload-pages-artifact@v5
         with:
@@ -33,7 +36,7 @@ jobs:
         uses: actions/upload-artifact@v7
         with:
           name: notebooks
-          path: _build/html/_sources
+          path: _build/colab
           if-no-files-found: error
           retention-days: 1
 

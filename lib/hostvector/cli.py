@@ -24,6 +24,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     about = "also print the whole book as one PDF, with Chromium, and link the site to it"
     build.add_argument("--pdf", action="store_true", help=about)
+    build.add_argument("--language", metavar="CODE", help="build this edition alone: en or id")
 
     about = "write an editable copy of the book"
     init = commands.add_parser("init", help=about, description=about)
@@ -31,6 +32,14 @@ def _parser() -> argparse.ArgumentParser:
     init.add_argument(
         "--student", action="store_true", help="replace each solution with a place to answer"
     )
+    init.add_argument("--language", metavar="CODE", default="en", help="en, or id for Indonesian")
+
+    about = "bring the catalogues in DIR/book/locale up to date, and list what is missing or stale"
+    translate = commands.add_parser("translate", help=about, description=about)
+    translate.add_argument(
+        "folder", metavar="DIR", type=Path, nargs="?", default=Path(), help="the book (default: .)"
+    )
+    translate.add_argument("--language", metavar="CODE", help="this one alone, which may be new")
 
     about = "write homework for Moodle, or an exam and its key, from DIR/book/questions"
     _add_quiz_arguments(commands.add_parser("quiz", help=about, description=about))
@@ -50,6 +59,7 @@ def _add_quiz_arguments(quiz: argparse.ArgumentParser) -> None:
     about = "variants of each question (default: 30 for Moodle, 4 for paper)"
     add("--variants", metavar="N", type=_count, help=about)
     add("--seed", metavar="N", type=int, help="the same seed gives the same questions")
+    add("--language", metavar="CODE", help="en, or id for Indonesian (default: the copy's own)")
     add("--overwrite", action="store_true", help="replace files that exist")
 
 
@@ -61,23 +71,35 @@ def _count(text: str) -> int:
 
 def _build(args: argparse.Namespace) -> None:
     from hostvector.book.pdf import chromium, write_pdf
-    from hostvector.book.site.build import build
+    from hostvector.book.site.build import build, chosen_editions
 
     if args.pdf:
         chromium()  # if it is missing, say so before the notebooks run
-    site = build(args.folder)
-    print(f"The site is ready: {site / 'index.html'}", flush=True)
-    if args.pdf:
+    top = build(args.folder, args.language)
+    sites = [top / name for name in chosen_editions(args.folder, args.language)]
+    for site in sites:
+        print(f"The site is ready: {site / 'index.html'}", flush=True)
+    for site in sites if args.pdf else ():
         print("Printing the PDF. This can take a few minutes.", flush=True)
         print(f"The PDF is ready: {write_pdf(site)}")
 
 
 def _quiz(args: argparse.Namespace) -> None:
     from hostvector.book.course.quiz import Selection, write_quiz
+    from hostvector.book.settings import own_language
+    from hostvector.book.translation.edition import Edition
+    from hostvector.core.language import in_language
 
     selection = Selection(args.chapters, args.questions, args.by_hand, args.draw)
     options = {name: getattr(args, name) for name in ("variants", "seed", "overwrite")}
-    for file in write_quiz(args.folder, args.out, selection, **options):
+    own = own_language(args.folder)
+    edition = None if args.language in (None, own) else Edition.existing(args.folder, args.language)
+    with in_language(args.language or own):
+        translate = edition.question if edition else None
+        files = write_quiz(args.folder, args.out, selection, translate=translate, **options)
+    if edition and edition.shortfall():
+        print(edition.shortfall())
+    for file in files:
         print(f"Wrote {file} ({file.stat().st_size / 1e6:.2f} MB).")
 
 
@@ -92,8 +114,12 @@ def main(argv: list[str] | None = None) -> int:
         if args.command == "init":
             from hostvector.book.course.copies import write_course
 
-            write_course(args.folder, student=args.student)
+            write_course(args.folder, args.student, args.language)
             print(f"Wrote the book to {args.folder}. Its README.md says how to open and build it.")
+        elif args.command == "translate":
+            from hostvector.book.translation.update import update
+
+            update(args.folder, args.language)
         elif args.command == "quiz":
             _quiz(args)
         else:

@@ -34,6 +34,7 @@ SCRIPTS = {
 def setup(app: Sphinx) -> None:
     """Connect the extension to Sphinx."""
     app.setup_extension("hostvector.book.site.authoring")
+    app.setup_extension("hostvector.book.site.editions")
     app.add_config_value("hostvector_scorecard_part", "", "env")
     app.add_config_value("hostvector_search", {}, "env")
     app.connect("config-inited", _configure, priority=950)  # once _toc.yml has been read
@@ -135,7 +136,8 @@ def _add_buttons(app: Sphinx, page: str, _: str, context: dict[str, Any], *__: A
             for text, (file, tooltip) in files.items()
         ]
     # A book that sets Jupyter Book's `launch_buttons` keeps those.
-    if "launch-buttons" not in groups and (buttons := launch_buttons(Path(app.srcdir), name)):
+    buttons = launch_buttons(Path(app.srcdir), name, app.config.hostvector_folder)
+    if "launch-buttons" not in groups and buttons:
         group = {"type": "group", "tooltip": tr("Run this notebook"), "icon": "fas fa-rocket"}
         context["header_buttons"].insert(0, group | {"buttons": buttons, "label": "launch-buttons"})
 

@@ -135,3 +135,11 @@ def _at(config: Any, path: str) -> Any:
     for key in path.split("."):
         config = config.get(key) if isinstance(config, dict) else None
     return config
+
+
+def own_language(root: Path) -> str:
+    """The language in which a book's own files are written."""
+    settings: Any = read_config(root) if (root / "_config.yml").is_file() else {}
+    for key in ("sphinx", "config", "language"):
+        settings = settings.get(key) if isinstance(settings, dict) else None
+    return str(settings or "en")

@@ -3,6 +3,7 @@
 import posixpath
 import re
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import nbformat
 
@@ -11,7 +12,9 @@ from hostvector.book.course.solutions import remove_solutions
 from hostvector.book.course.start_page import start_files
 from hostvector.book.notebooks import read_source
 from hostvector.book.site.launch import binder_files
-from hostvector.core.language import tr
+from hostvector.book.translation.edition import Edition
+from hostvector.book.translation.sources import write_sources
+from hostvector.core.language import SOURCE_LANGUAGE, in_language, tr
 
 CONTENTS = ("_config.yml", "_toc.yml", "book", "notebooks")
 NOT_WORK = {".venv", ".git", ".DS_Store"}
@@ -24,13 +27,14 @@ NOT_FOR_STUDENTS = (
     "book/manual/contributing.md",
     "book/manual/quiz.md",
     "book/manual/site.md",
+    "book/manual/translating.md",
 )
 SCORECARD = "book/scorecard.md"
 _LINK = re.compile(r"\[([^][]*)\]\(([^)#\s]+)(?:#[^)\s]*)?\)")
 _LIST_ITEM = re.compile(r"^- .*\n?(?:  .*\n?)*", re.MULTILINE)
 
 
-def write_course(folder: Path, student: bool = False) -> None:
+def write_course(folder: Path, student: bool = False, language: str = SOURCE_LANGUAGE) -> None:
     """Write the book into a new or empty folder."""
     if folder.exists():
         if not folder.is_dir():
@@ -40,11 +44,14 @@ def write_course(folder: Path, student: bool = False) -> None:
                 f"{folder} is not empty: it holds {work[0]}. Nothing was written. "
                 "Name a new or empty folder."
             )
-    sources = _sources()
-    files = start_files(sources, student) | binder_files()
-    for name in _files_in(sources):
-        if not (student and name.startswith(NOT_FOR_STUDENTS)):
-            files[Path(name)] = _content(sources, name, student)
+    with TemporaryDirectory() as translated, in_language(language):
+        sources = _sources()
+        if language != SOURCE_LANGUAGE:
+            write_sources(Edition.existing(sources, language), sources := Path(translated))
+        files = start_files(sources, student) | binder_files()
+        for name in _files_in(sources):
+            if not (student and name.startswith(NOT_FOR_STUDENTS)):
+                files[Path(name)] = _content(sources, name, student)
     for path, content in files.items():
         (folder / path).parent.mkdir(parents=True, exist_ok=True)
         (folder / path).write_bytes(content)

@@ -3,22 +3,34 @@
 import shutil
 import uuid
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 from jupyter_book.sphinx import build_sphinx
+from sphinx.locale import translators
 
 from hostvector.book import BookError
 from hostvector.book.notebooks import listed_notebooks
-from hostvector.book.settings import Execution, read_config
+from hostvector.book.settings import Execution, own_language, read_config
+from hostvector.book.translation.catalogues import languages_of
+from hostvector.book.translation.edition import Edition
+from hostvector.book.translation.sources import write_sources
+from hostvector.core.language import SOURCE_LANGUAGE, in_language
 
 # A folder that is published may have these beside the site.
 KEPT = (".git", "CNAME", ".nojekyll", ".htaccess", ".DS_Store")
 
 
-def build(folder: Path) -> Path:
-    """Build the book in a folder, and return the folder of its site."""
+def build(folder: Path, language: str | None = None) -> Path:
+    """Build the book in a folder, and return the folder of its site.
+
+    Each language that has catalogues gets a folder in it. With `language`, that edition alone is
+    built, and the others stay as they were.
+    """
     root = folder.resolve()
     _check_book(root)
+    wanted = chosen_editions(root, language)
     site = root / "_build" / "html"
     place = _place_of(site)
     place.parent.mkdir(parents=True, exist_ok=True)
@@ -26,11 +38,43 @@ def build(folder: Path) -> Path:
     staging = place.parent / f".staging-{uuid.uuid4().hex[:8]}"
     staging.mkdir()
     try:
-        _write_site(root, staging / "html")
+        _write_editions(root, wanted, place, staging / "html")
         _replace(place, staging / "html")
     finally:
         shutil.rmtree(staging, ignore_errors=True)
     return site
+
+
+def chosen_editions(root: Path, language: str | None) -> list[str]:
+    """The folders of the editions to build. The book in its own language has the folder ""."""
+    folders = {code: code for code in languages_of(root)} | {own_language(root): ""}
+    if language not in (None, *folders):
+        raise BookError(f"This book has no edition {language!r}. It has: {', '.join(folders)}.")
+    return sorted(folders.values()) if language is None else [folders[language]]
+
+
+def _write_editions(root: Path, wanted: list[str], old: Path, new: Path) -> None:
+    every = chosen_editions(root, None)
+    kept = [x for x in every if x not in wanted and (old / x / ".buildinfo").is_file()]
+    for name in kept:
+        shutil.copytree(old / name, new / name, ignore=partial(_among, old, {*KEPT, *every}))
+    # A switch needs the English beside it.
+    beside = [x for x in every if x and x in wanted + kept] if "" in wanted + kept else []
+    for name in wanted:
+        sources = root / "_build" / "editions" / name if name else root
+        if name:
+            print(f"The edition {name!r}", flush=True)
+            write_sources(edition := Edition(root, name), sources)
+            if shortfall := edition.shortfall():
+                print(shortfall, flush=True)
+        with in_language(SOURCE_LANGUAGE):  # the extension sets the book's
+            _write_site(
+                sources, new / name, {"hostvector_editions": beside, "hostvector_folder": name}
+            )
+
+
+def _among(top: Path, unwanted: set[str], folder: str, names: list[str]) -> set[str]:
+    return unwanted.intersection(names) if Path(folder) == top else set()
 
 
 def _check_book(root: Path) -> None:
@@ -60,7 +104,8 @@ def _place_of(site: Path) -> Path:
     return place
 
 
-def _write_site(root: Path, folder: Path) -> None:
+def _write_site(root: Path, folder: Path, settings: dict[str, Any]) -> None:
+    translators.clear()  # or Sphinx would keep the language of the last build
     try:
         status = build_sphinx(
             root,
@@ -71,6 +116,7 @@ def _write_site(root: Path, folder: Path) -> None:
                 "external_toc_path": "_toc.yml",
                 "latex_individualpages": False,
                 "nitpicky": True,
+                **settings,
             },
             quiet=True,
             warningiserror=True,

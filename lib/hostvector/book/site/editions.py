@@ -14,6 +14,7 @@ from hostvector.core.language import SOURCE_LANGUAGE, tr
 def setup(app: Sphinx) -> None:
     app.add_config_value("hostvector_translated", False, "html")
     app.add_config_value("hostvector_editions", [], "html")  # the languages beside English
+    app.add_config_value("hostvector_folder", "", "html")  # of this one, from the top of the site
     app.connect("html-page-context", _add_switch)
 
 
@@ -22,14 +23,10 @@ def folder_of(language: str) -> str:
     return "" if language == SOURCE_LANGUAGE else language
 
 
-def own_folder(app: Sphinx) -> str:
-    return app.config.language if app.config.language in app.config.hostvector_editions else ""
-
-
 def _add_switch(app: Sphinx, page: str, _: str, context: dict[str, Any], *__: Any) -> None:
     if "body" not in context:
         return
-    here, uri = own_folder(app), app.builder.get_target_uri(page)
+    here, uri = app.config.hostvector_folder, app.builder.get_target_uri(page)
 
     def link(language: str, kind: str, text: str) -> str:
         start = posixpath.dirname(posixpath.join("/", here, uri))
@@ -47,7 +44,7 @@ def _add_switch(app: Sphinx, page: str, _: str, context: dict[str, Any], *__: An
         words = [html.escape(tr(NOTICE))]
         if page.startswith(MANUAL):
             words = [html.escape(tr("The manual and Python's error messages are in English."))]
-        elif here:
+        elif here and editions:
             words.append(link(SOURCE_LANGUAGE, "hv-original", tr("Read the English original.")))
         top += f'<p class="hv-translated">{" ".join(words)}</p>'
     context["body"] = top + context["body"]

@@ -2,7 +2,7 @@
 
 import os
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
 from typing import Any
 from urllib.parse import quote
@@ -40,6 +40,7 @@ if importlib.util.find_spec("hostvector") is None:
     wheel = "{wheel}"
     pip = [sys.executable, "-m", "pip", "install", "--quiet", "--no-warn-conflicts"]
     missing = ["anywidget", "epiweeks", "lazy-loader", "python-calamine"]
+    missing += ["babel", "latex2mathml", "mdit-py-plugins"]
     subprocess.run([*pip, *missing], check=True)
     # Without dependencies, as Colab needs its own ipykernel and ipywidgets.
     subprocess.run([*pip, "--no-deps", wheel], check=True)
@@ -79,13 +80,19 @@ def repository_of(root: Path) -> Repository | None:
     return Repository(found[1], str(given.get("branch") or "HEAD"), folder)
 
 
-def launch_buttons(root: Path, notebook: str) -> list[dict[str, Any]]:
-    """The theme's buttons for one notebook. Binder's is left out where it could not start."""
+def launch_buttons(root: Path, notebook: str, edition: str = "") -> list[dict[str, Any]]:
+    """The theme's buttons for one notebook. Binder's is left out where it could not start.
+
+    The notebooks of a translated `edition` exist only in that folder of Colab's branch.
+    """
     if not (repository := repository_of(root)):
         return []
+    if edition:
+        repository = replace(repository, branch=COLAB_BRANCH, folder=PurePosixPath())
+        notebook = f"{edition}/{notebook}"
     top = root.joinpath(*[".."] * len(repository.folder.parts))
     services = [("Colab", repository.colab(notebook), "logo_colab.png")]
-    if any((top / name).exists() for name in BINDER_FILES):
+    if edition or any((top / name).exists() for name in BINDER_FILES):
         services.insert(0, ("Binder", repository.binder(notebook), "logo_binder.svg"))
     return [
         {"type": "link", "text": name, "tooltip": tr("Run on {service}", service=name)}
@@ -99,6 +106,8 @@ def write_downloads(root: Path, notebooks: list[str], folder: Path) -> None:
     repository = repository_of(root)
     folder.mkdir(parents=True, exist_ok=True)
     (folder / wheel_name()).write_bytes(library_wheel())
+    (folder / "requirements.txt").write_text(f"./{wheel_name()}\n", "utf-8")  # for Binder
+    (folder / "runtime.txt").write_text(BINDER_PYTHON, "utf-8")
     for name in notebooks:
         notebook = read_source(root / name)
         notebook.cells[:0] = set_up_cells(repository)

@@ -17,7 +17,7 @@ from nbformat.v4 import new_markdown_cell
 from hostvector.book import BookError, read_text
 from hostvector.book.course import bank
 from hostvector.book.notebooks import is_notebook, listed_pages, read_notebook
-from hostvector.book.settings import read_yaml
+from hostvector.book.settings import own_language, read_yaml
 from hostvector.book.site.anchors import jupyterlab_anchor
 from hostvector.book.translation import Lookup
 from hostvector.book.translation.catalogues import FOLDER, Catalogue, languages_of
@@ -42,7 +42,7 @@ class Edition:
     @classmethod
     def existing(cls, root: Path, language: str) -> "Edition":
         if language not in (known := languages_of(root)):
-            others = ", ".join(["en", *known])
+            others = ", ".join([own_language(root), *known])
             raise BookError(f"This book has no catalogues for {language!r}. It has: {others}.")
         return cls(root, language)
 

@@ -35,8 +35,11 @@ def _files(root: Path, seen: set[Path], folder: Path | None = None) -> Iterator[
     """The pages of a book, and the data, modules and images that they may use."""
     seen.add((folder or root).resolve())  # a link may lead back to a folder above it
     for path in sorted((folder or root).iterdir()):
-        is_hidden = path.name.startswith(".") and path.name != ".binder"
-        if is_hidden or path.name in NOT_SOURCES or path in (root / FOLDER, LIBRARY):
+        if (
+            path.name.startswith(".")
+            or path.name in NOT_SOURCES
+            or path in (root / FOLDER, LIBRARY)
+        ):
             continue
         is_environment = any((path / sign).exists() for sign in ("pyvenv.cfg", "conda-meta"))
         if path.is_file():

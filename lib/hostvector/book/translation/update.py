@@ -14,7 +14,7 @@ def asked_catalogues(root: Path, language: str) -> list[Catalogue]:
     edition = Edition(root, language)
     edition.files()
     found = [catalogue for catalogue in edition.catalogues.values() if catalogue.asked]
-    if catalogues.LIBRARY == root.resolve() / "lib" / "hostvector":
+    if root.resolve() / "lib" / "hostvector" == catalogues.LIBRARY:
         found.append(catalogues.library_catalogue(language))
     return found
 
