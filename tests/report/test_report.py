@@ -52,6 +52,12 @@ def test_a_draft_is_judged_claim_by_claim():
     assert outcomes(report)[STATED] == "failed"
     assert outcomes(report)["Does each wave start from a whole individual?"] == "not done"
     assert "R_0 = 2.12132" in repr(report["summary"])
+    assert "proportions" in report.omitted["the probability of extinction"]
+
+
+def test_a_fraction_of_a_case_leaves_the_other_probabilities_of_extinction():
+    text = repr(hv.report(VACCINE, {"efficacy": 0.5}, {"S": 999.5, "I": 0.5}, YEAR)["R0"])
+    assert "| one in $I$ | 0.417 |" in text and "as in the initial condition" not in text
 
 
 def test_a_draft_may_speak_of_an_entry_of_where():
@@ -131,6 +137,11 @@ def test_a_backward_bifurcation_is_reported_with_numbered_tables_and_figures():
         assert numbers == list(range(1, len(numbers) + 1)) and len(numbers) >= 5
     for part in ("model", "R0", "endemic", "sensitivity"):
         assert r"\tilde\beta" in repr(report[part])
+    assert "| $b$ |" not in text and text.count(r"| $\tilde\beta$ |") == 3, "in tables too"
+    assert r"| $\Delta_{5}^{*}$ |" in text and "dies out with probability 1" in text
+    assert re.findall(r"\((\d+)\)\.", repr(report["references"])) == ["2004", "2002"]
+    theorem = "So the disease-free equilibrium is locally asymptotically stable if"
+    assert theorem in repr(report["disease-free stability"])
     assert r"\tilde" not in fatal.model._repr_latex_(), "the symbol is the report's alone"
 
 

@@ -54,6 +54,10 @@ def test_word_has_equations_and_tables_that_can_be_edited(report, tmp_path, pand
     assert paragraphs.count(WORDS) == 2
     assert len(page("w:tbl")) == sum(bool(re.match(r"Table \d+\.", p)) for p in paragraphs) > 8
     assert len(page("m:omathpara")) > 10
+    millimetres = [round(int(page.find("w:pgsz")[side]) / 1440 * 25.4) for side in ("w:w", "w:h")]
+    assert millimetres == [210, 297]
+    assert {p.find("w:keepnext") is None for p in page("w:p") if p.text == "Here,"} == {False}
+    assert not re.search(r"<m:endChr[^>]*><m:sepChr", body), "LibreOffice would show [ ... )"
     assert not [text for text in paragraphs if re.search(r"[$\\]", text) and text != WORDS]
 
 

@@ -23,14 +23,13 @@ STABILITY = {
     "marginal": translatable("not decided by the eigenvalues"),
 }
 NEGLIGIBLE_INDEX = 1e-9
+FEWEST = 2  # individuals: a smaller population is a proportion
 
 
 def _steps(study: Study, derivation: symbolic.Derivation) -> Blocks:
     """The steps of a derivation, less the definitions that the report has given already."""
     for step in derivation.steps:
-        if kept := step.without(
-            {x for x, y in derivation.where.items() if (x, y) in study.defined}
-        ):
+        if kept := step.without({x for x, y in step.equations if (x, y) in study.defined}):
             yield kept.text
             if kept.latex:
                 yield Formula(kept.latex)
@@ -79,8 +78,16 @@ def r0(study: Study) -> Blocks:
 def extinction(study: Study) -> Blocks:
     model = study.model
     free = model.disease_free(study.values, study.initial)
+    if study.r0() < 1:
+        yield tr("Since $R_0 < 1$, the outbreak from a few cases dies out with probability 1.")
+        return
+    sizes = list(free.values())
+    if any(0 < sum(sizes[i] for i in group) < FEWEST for group in study.system.populations):
+        raise ModelError("It needs numbers of individuals, and these populations are proportions.")
     starts = {tr("one in ${name}$", name=latex(name)): {name: 1.0} for name in model.infected}
-    starts[tr("as in the initial condition")] = {x: study.initial.get(x, 0) for x in model.infected}
+    given = {x: float(study.initial.get(x, 0)) for x in model.infected}
+    if all(size.is_integer() for size in given.values()):
+        starts[tr("as in the initial condition")] = given
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # the text below says that this is an approximation
         rows = [
@@ -127,7 +134,8 @@ def _characteristic(study: Study, at: str) -> Blocks:
     if not (unproved and states):
         return
     rows = [
-        [x, *(result.evaluate(x, study.values | state, study.initial) for state in states)]
+        [result.determinants.get(x, x)]
+        + [result.evaluate(x, study.values | state, study.initial) for state in states]
         for x in dict.fromkeys(unproved)
     ]
     titles = _titles(study.endemic()) if len(states) > 1 else [tr("Value")]

@@ -19,7 +19,7 @@ from . import description, verdicts
 from .document import Block, Heading, Literal, numbered
 from .draft import stated_claims
 from .labels import checked_labels, symbols_of
-from .outline import Section, outline
+from .outline import WORKS, Section, outline
 from .parts import Part, attempted
 from .result import Report
 from .study import Study
@@ -100,6 +100,9 @@ def _written(study: Study, sections: dict[str, Section], printed: Any, title: st
         tr("the checks"): partial(verdicts.check_table, checks),
     }
     write("checks", Section(tr("Checks before submission"), closing))
+    text = " ".join(b for _, part in parts.values() for b in part.blocks if isinstance(b, str))
+    if cited := tuple(work for author, work in WORKS.items() if author in text):
+        parts["references"] = Heading(tr("References")), Part(cited, study.decimal)
     for refusals in judgement.refusals.values():
         omitted |= refusals
     summary = Part(tuple(verdicts.summary(study, checks, omitted)), study.decimal)

@@ -16,7 +16,7 @@ _DECIMAL_POINT = re.compile(r"(?<=\d)\.(?=\d)")
 _LIST_COMMA = re.compile(r"(?<=\d), (?=[-−]?\d)")
 ROW_BREAK = r" \\[4pt] "  # as `aligned` writes it
 MOST_LINES = 12  # of one formula
-WIDEST_COLUMN = 28  # in characters: a longer cell is wrapped
+PAGE_WIDTH, WIDEST_COLUMN, PADDING = 80, 40, 4  # in characters: a longer cell is wrapped
 
 
 class Literal(str):
@@ -66,8 +66,14 @@ PAGE_BREAK = "* * *"
 
 
 def numbered(blocks: Iterable[Block], counts: Counter[type]) -> Iterator[Block]:
-    """The blocks, with numbers in the captions that go on from `counts`."""
+    """The blocks, with numbers in the captions that go on from `counts`.
+
+    Cells are typeset now, while the reader's symbols are in force.
+    """
     for block in blocks:
+        if isinstance(block, Table):
+            header, *rows = _cells(block)
+            block = replace(block, header=header, rows=rows)
         counts[type(block)] += 1
         if isinstance(block, Table | Figure):
             number = counts[type(block)]
@@ -136,20 +142,31 @@ def with_decimal_comma(text: str) -> str:
     return "".join(parts)
 
 
-def _pipe_table(table: Table) -> str:
-    def cell(value: Any) -> str:
-        return value if isinstance(value, Literal) else escape(shown(value, table.digits))
+def _cells(table: Table) -> list[list[str]]:
+    return [
+        [x if isinstance(x, Literal) else shown(x, table.digits) for x in row]
+        for row in [table.header, *table.rows]
+    ]
 
-    header, *rows = ([cell(value) for value in row] for row in [table.header, *table.rows])
+
+def _pipe_table(table: Table) -> str:
+    header, *rows = (
+        [x if isinstance(x, Literal) else escape(x) for x in row] for row in _cells(table)
+    )
+    least, most = zip(*map(_column_widths, zip(header, *rows, strict=True)), strict=True)
+    share = min(max(PAGE_WIDTH - sum(least), 0) / (sum(most) - sum(least) or 1), 1)
     # pandoc shares the page among the columns in proportion to these dashes.
-    rule = [":" + "-" * _column_width(column) for column in zip(header, *rows, strict=True)]
+    rule = [":" + "-" * round(a + share * (b - a)) for a, b in zip(least, most, strict=True)]
     return "\n".join(f"| {' | '.join(row)} |" for row in [header, rule, *rows])
 
 
-def _column_width(cells: Sequence[str]) -> int:
+def _column_widths(cells: Sequence[str]) -> tuple[int, int]:
+    """The least width, at which no word or formula is broken, and the most that is of use."""
+
     def visible(cell: str) -> str:
+        cell = _MATHS.sub(lambda maths: maths[0].replace(" ", "{}"), cell)
         return re.sub(r"\\(?:left|right|frac)|[$\\{}_^]", "", re.sub(r"\\[a-zA-Z]+", "x", cell))
 
-    heading, *texts = map(visible, cells)
-    longest_word = max(map(len, " ".join([heading, *texts]).split()), default=0)
-    return 5 + max(longest_word, min(max(len(heading) // 2, *map(len, texts)), WIDEST_COLUMN))
+    texts = [visible(cell) for cell in cells]
+    word = max(map(len, " ".join(texts).split(" ")))
+    return PADDING + word, PADDING + max(word, min(max(map(len, texts)), WIDEST_COLUMN))

@@ -50,8 +50,10 @@ def bifurcation(chosen: tuple[str, tuple[float, float]] | None, study: Study) ->
     yield Table(tr("The bifurcation points."), [tr("Kind"), sp.Symbol(name), "$R_0$"], rows, 7)
     if result.a is not None:
         coefficients = tr(
-            "At $R_0 = 1$ the centre-manifold coefficients of Castillo-Chavez and Song are "
-            "$a$ = {a} and $b$ = {b}. These two letters are not parameters of the model.",
+            "At $R_0 = 1$ the centre-manifold coefficients of Castillo-Chavez and Song (2004) are "
+            "$a$ = {a} and $b$ = {b}. In this paragraph the two letters denote these "
+            "coefficients. Only their signs matter, since their sizes depend on the scaling of "
+            "the eigenvectors.",
             a=shown(result.a, 4),
             b=shown(result.b, 4),
         )

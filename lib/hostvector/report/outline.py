@@ -7,6 +7,19 @@ from ..core.language import tr
 from . import analysis, applications, description, dynamics
 from .parts import Passage
 
+# Each is listed if the text names this author.
+WORKS = {
+    "Castillo-Chavez": (
+        "Castillo-Chavez, C. and Song, B. (2004). Dynamical models of tuberculosis and their "
+        "applications. *Mathematical Biosciences and Engineering* 1(2):361–404."
+    ),
+    "Watmough": (
+        "van den Driessche, P. and Watmough, J. (2002). Reproduction numbers and sub-threshold "
+        "endemic equilibria for compartmental models of disease transmission. *Mathematical "
+        "Biosciences* 180:29–48."
+    ),
+}
+
 
 class Section(NamedTuple):
     """`passages` maps a subject, which is named if it cannot be done, to what writes it."""

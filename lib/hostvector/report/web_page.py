@@ -12,7 +12,7 @@ STYLE = """
 body { max-width: 46em; margin: auto; padding: 1em; font: 1em/1.5 Georgia, serif }
 img { max-width: 100% }
 math { font-family: "Latin Modern Math", "Cambria Math", "STIX Two Math", math }
-.math.block, .table { overflow-x: auto; margin: 1em 0; padding: 2px 0 }
+.math.block, .table { overflow: auto hidden; margin: 1em 0; padding: 4px 0 }
 .math.block mtd { math-style: normal; padding: 0.3ex 0.4em }
 mtd[columnalign=left] { text-align: left; text-align: -webkit-left }
 mtd[columnalign=right] { text-align: right; text-align: -webkit-right }
@@ -55,6 +55,7 @@ def web_page(markdown: str, language: str) -> str:
 def _mathml(latex: str, options: dict[str, Any]) -> str:
     # The converter has no `aligned`, and takes no space after a row.
     latex = latex.replace(r"\begin{aligned}", r"\begin{array}{rl}")
+    latex = re.sub(r"\\bigg[lr]", "", latex)  # it would show the backslash of a large brace
     latex = re.sub(r"\\\\\[\w+\]", r"\\\\", latex.replace(r"\end{aligned}", r"\end{array}"))
     return _written(
         convert_to_element(latex, display="block" if options["display_mode"] else "inline")

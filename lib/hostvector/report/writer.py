@@ -11,6 +11,7 @@ from pathlib import Path
 
 from ..core.errors import ModelError
 from ..core.typesetting import latex
+from . import word
 from .document import PAGE_BREAK, Block, Figure, embedded, markdown
 
 SUFFIXES = (".md", ".html", ".docx", ".tex")
@@ -97,7 +98,7 @@ def write_all(files: Mapping[Path, bytes]) -> None:
 
 def _pandoc(text: str, suffix: str, language: str) -> bytes:
     if suffix == ".docx":
-        text = re.sub(r"\$\$\n\\begin{aligned}(.*?)\\end{aligned}\n\$\$", _line_by_line, text)
+        text = word.line_by_line(text)
     text = text.replace(f"\n{PAGE_BREAK}\n", f"\n{PAGE_BREAKS[suffix]}\n")
     with tempfile.TemporaryDirectory() as folder:
         output = Path(folder, f"document{suffix}")
@@ -115,20 +116,11 @@ def _pandoc(text: str, suffix: str, language: str) -> bytes:
         complaint = result.stderr.decode(errors="replace").strip()
         if result.returncode or "Could not convert TeX math" in complaint:
             raise ModelError(f"pandoc could not write the document: {complaint[:600]}")
-        return output.read_bytes()
-
-
-def _line_by_line(block: re.Match[str]) -> str:
-    """Each line as an equation of its own. pandoc would make the block a matrix, which is hard to
-    edit, and in which LibreOffice marks every = as an error."""
-    lines, depth = [""], 0
-    for piece in re.split(r"(\\begin|\\end|\\\\(?:\[\w+\])?|&)", block[1]):
-        depth += (piece == r"\begin") - (piece == r"\end")
-        if depth or not piece.startswith(("&", r"\\")):
-            lines[-1] += piece
-        elif piece != "&":
-            lines.append("")
-    return "\n".join(f"$${line.strip()}$$" for line in lines)
+        content = output.read_bytes()
+    if suffix == ".docx":
+        return word.laid_out(content)
+    # Within one paragraph, LaTeX keeps a formula on the page of its sentence.
+    return re.sub(rb"(?<!\\\])(\r?\n){2}(?=\\\[)", rb"\1", content)
 
 
 def _latex_characters(text: str) -> str:

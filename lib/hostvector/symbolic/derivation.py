@@ -23,7 +23,7 @@ class Step:
     template: str
     equations: tuple[Equation, ...] = ()
     relation: str = "="
-    blanks: Mapping[str, sp.Expr] = field(default_factory=dict)
+    blanks: Mapping[str, sp.Expr | str] = field(default_factory=dict)
 
     @property
     def text(self) -> str:
@@ -46,13 +46,15 @@ class Step:
         return replace(self, equations=left) if left else None
 
 
-def _inline(formula: sp.Basic) -> str:
+def _inline(formula: sp.Basic | str) -> str:
+    if isinstance(formula, str):
+        return f"${formula}$"
     parts = formula if isinstance(formula, sp.Tuple) else [formula]
     return ", ".join(f"${latex(part)}$" for part in parts)
 
 
 def step(
-    template: str, equations: Iterable[Equation] = (), relation: str = "=", **blanks: sp.Expr
+    template: str, equations: Iterable[Equation] = (), relation: str = "=", **blanks: sp.Expr | str
 ) -> Step:
     pairs = tuple((sp.sympify(left), sp.sympify(right)) for left, right in equations)
     return Step(template, pairs, relation, blanks)
@@ -65,8 +67,9 @@ def with_definitions(steps: Iterable[Step], where: Where) -> tuple[Step, ...]:
         for left, _ in one.equations if one.relation == "=" else ():
             undefined.pop(left, None)
         sides = [side for pair in one.equations for side in pair]
-        new = needed([*sides, *one.blanks.values()], undefined)
-        result += [one, step(ABBREVIATIONS, new.items())] if new else [one]
+        new = needed(sides + [x for x in one.blanks.values() if not isinstance(x, str)], undefined)
+        in_order = [pair for pair in undefined.items() if pair[0] in new]
+        result += [one, step(ABBREVIATIONS, in_order)] if new else [one]
         undefined = {symbol: undefined[symbol] for symbol in undefined if symbol not in new}
     return tuple(result)
 

@@ -150,8 +150,8 @@ class _Solver:
         linear, notation = self.linear, self.notation
         if tallies := [self.basis.system.states[i] for i in roles_of(self.basis.system).tallies]:
             text = translatable(
-                "No equation depends on the compartments {tallies}. They only count, so we leave "
-                "them out and write 0 for them."
+                "No equation depends on the compartments {tallies}. They are cumulative counts, "
+                "so we leave them out and write 0 for them."
             )
             yield step(text, tallies=sp.Tuple(*tallies))
         if linear.totals:
@@ -161,7 +161,7 @@ class _Solver:
             )
             yield step(text, [(sp.Add(*group), size) for group, size in linear.totals.items()])
         text = translatable(
-            "We name each force of infection, and any other rate per head that depends on the "
+            "We name each force of infection, and any other per capita rate that depends on the "
             "state."
         )
         yield step(text, [(x, notation.with_own_names(y)) for x, y in linear.forces.items()])
@@ -169,12 +169,12 @@ class _Solver:
         yield step(text, [(0, equation) for equation in linear.equations.values()])
         text = translatable("We solve them for the compartments.")
         yield step(text, [(sp.Symbol(f"{y}*"), self.state[y]) for y in linear.equations])
-        text = translatable("We substitute this solution into the definitions of the forces.")
+        text = translatable("We substitute this solution into the definitions of those rates.")
         yield step(text, self.meanings.items())
 
     def _polynomial_steps(self, polynomial: sp.Expr, names: list[sp.Symbol]) -> Iterator[Step]:
         if others := [(x, y) for x, y in self.others.items() if y != self.meanings[x]]:
-            text = translatable("Each other force then follows from {unknown}.")
+            text = translatable("Each of the other rates then follows from {unknown}.")
             yield step(text, others, unknown=self.unknown)
         text = translatable(
             "We eliminate any other unknown, and divide by {unknown}, since its root 0 is the "
@@ -198,9 +198,9 @@ class _Solver:
         elif len(names) == 3 and self.signs[-1] == 1:
             text = translatable(
                 "The coefficient {a2} is positive, and {a0} is negative if and only if {r0} is "
-                "above 1. Then there is one positive root {unknown}. If {r0} is below 1, there are "
-                "two positive roots where both of these conditions hold, and none where one of "
-                "them is reversed."
+                "above 1. In that case there is exactly one positive root {unknown}. If {r0} is "
+                "below 1, there are two positive roots where both of the following conditions "
+                "hold, and none where one of them is reversed."
             )
             a0, a1, a2 = names
             yield step(text, [(-a1, 0), (a1**2 - 4 * a2 * a0, 0)], ">", a0=a0, a2=a2, **blanks)

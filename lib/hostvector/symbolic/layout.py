@@ -12,6 +12,7 @@ from .algebra import powers
 Equation = tuple[sp.Basic, sp.Basic]
 
 AT_MOST = r"\le"
+STATE = r"\mathbf{x}"
 SHORT = 11  # in em: equations that are all so short stand several to a line
 GAP = 1.6
 POLYNOMIAL_WIDTH = 27
@@ -25,7 +26,7 @@ def typeset(equations: Sequence[Equation], relation: str = "=") -> str:
     if relation == AT_MOST:
         bounds = [rf"{latex(total)} \le {latex(bound)}" for total, bound in equations]
         inside = r", \\ &\quad ".join(_packed(bounds, r",\ ", POLYNOMIAL_WIDTH - 4))
-        return aligned([rf"\Omega &= \biggl\{{ \mathbf{{x}} \ge 0 : {inside} \biggr\}}"]).text
+        return aligned([rf"\Omega &= \biggl\{{ {STATE} \ge 0 : {inside} \biggr\}}"]).text
     if relation == ">":
         lines = equation_lines((None, _inequality(left)) for left, _ in equations)
     elif any(_is_polynomial(left) for left, _ in equations):

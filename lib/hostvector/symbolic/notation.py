@@ -84,10 +84,10 @@ class Notation:
         self.where[symbol] = meaning
         return symbol
 
-    def _free_letter(self, letter: str) -> str:
-        """This letter, or a spare one if some symbol is already this letter with a number."""
+    def _free_letter(self, letters: str) -> str:
+        """The first of these letters, or a spare one, that no symbol has with a number."""
         used = {match[1] for x in self._taken if (match := re.fullmatch(r"(\w)_\{?\d+\}?", x))}
-        return next((x for x in letter + SPARE_LETTERS if x not in used), letter)
+        return next((x for x in letters + SPARE_LETTERS if x not in used), letters[0])
 
     def name(self, letter: str, meaning: sp.Expr) -> sp.Symbol:
         """The next of k_1, k_2..., unless one of them already has this meaning."""
@@ -98,9 +98,9 @@ class Notation:
         members.append(self.define(f"{stem}_{len(members) + 1}", meaning))
         return members[-1]
 
-    def coefficients(self, letter: str, meanings: list[sp.Expr]) -> list[sp.Symbol]:
+    def coefficients(self, letters: str, meanings: list[sp.Expr]) -> list[sp.Symbol]:
         """The names a_0, a_1... for the coefficients of a polynomial, the lowest power first."""
-        stem = self._free_letter(letter)
+        stem = self._free_letter(letters)
         return [self.define(f"{stem}_{i}", meaning) for i, meaning in enumerate(meanings)]
 
     def in_full(self, expression: sp.Expr) -> sp.Expr:

@@ -17,7 +17,7 @@ from .algebra import TooLong, at_values, expanded, factored, powers
 from .derivation import Derivation, Step, step, with_definitions
 from .disease_free import CHECKS, close
 from .elimination import coefficients_in
-from .layout import AT_MOST
+from .layout import AT_MOST, STATE
 from .notation import Notation
 from .populations import Group, groups_of, growth, subscripts, total_name
 
@@ -181,7 +181,9 @@ def _candidates(
 
 
 def _positivity(inflows: dict[sp.Symbol, sp.Expr], doubtful: list[sp.Symbol]) -> Iterator[Step]:
-    text = translatable("Where a compartment is 0, its derivative is as follows.")
+    text = translatable(
+        "We evaluate the derivative of each compartment where that compartment is 0."
+    )
     yield step(text, [(sp.Derivative(y, TIME), inflow) for y, inflow in inflows.items()])
     if doubtful:
         text = translatable(
@@ -202,10 +204,11 @@ def _boundedness(populations: list[Population]) -> Iterator[Step]:
     yield step(text, [(sp.Derivative(p.total, TIME), p.equation) for p in populations])
     if bounds := [(p.total, p.bound) for p in populations if p.bound is not None]:
         text = translatable(
-            "None of these totals can rise above its bound. So a non-negative solution that "
-            "starts in the following region stays in it."
+            "In the following region, no total can increase when it is at its bound. So the "
+            "region is positively invariant: a solution that starts in it stays in it. The vector "
+            "{state} holds the compartments."
         )
-        yield step(text, bounds, AT_MOST)
+        yield step(text, bounds, AT_MOST, state=STATE)
     for population in populations:
         if population.constant:
             text = translatable("The total {total} is constant: it keeps its initial value.")

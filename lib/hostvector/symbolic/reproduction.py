@@ -198,9 +198,9 @@ def _steps(found: Threshold, notation: Notation, F: sp.Matrix, V: sp.Matrix) -> 
         "equilibrium. The matrix {F} holds the new infections, and {V} the other transitions."
     )
     product = translatable(
-        "The next-generation matrix is the product of {F} and the inverse of {V}. Only the "
-        "compartments that receive new infections contribute to its eigenvalues. Their rows and "
-        "columns form the matrix {K}."
+        "The next-generation matrix is the product of {F} and the inverse of {V} (van den "
+        "Driessche and Watmough, 2002). Only the compartments that receive new infections "
+        "contribute to its non-zero eigenvalues. Their rows and columns form the matrix {K}."
     )
     radius = translatable("The basic reproduction number is the spectral radius of {K}.")
     infected = sp.Tuple(*map(sp.Symbol, found.basis.system.infected))

@@ -31,17 +31,17 @@ MOST_SPLIT = 4  # the highest degree of a block's polynomial that is factored fu
 
 ALWAYS, IF_POSITIVE, BELOW_THRESHOLD = "always", "if positive", "R0 < 1"
 VERDICTS = {
-    ALWAYS: translatable("These conditions hold for all positive parameters."),
-    IF_POSITIVE: translatable("These conditions hold wherever the equilibrium is positive."),
+    ALWAYS: translatable("The following conditions hold for all positive parameters."),
+    IF_POSITIVE: translatable("The following conditions hold if the equilibrium is positive."),
     BELOW_THRESHOLD: translatable(
-        "These conditions belong to the infected compartments, whose block is the matrix of new "
-        "infections minus the matrix of transitions. The first is non-negative, and the second "
-        "is a non-singular M-matrix. So the conditions all hold if the basic reproduction number "
-        "is below 1, and one of them fails if it is above 1 (van den Driessche and Watmough, "
-        "2002)."
+        "The following conditions come from the block of the infected compartments. This block is "
+        "the matrix of new infections, which is non-negative, minus the matrix of transitions, "
+        "which is a non-singular M-matrix. So the conditions all hold if the basic reproduction "
+        "number is below 1, and at least one fails if it is above 1 (van den Driessche and "
+        "Watmough, 2002)."
     ),
     None: translatable(
-        "These conditions are not proved for all parameters. Evaluate them at given values."
+        "The following conditions are not proved for all parameters, and have to be evaluated."
     ),
 }
 
@@ -53,7 +53,7 @@ class Characteristic(Derivation):
     `conditions` has, for each factor, inequalities that all hold if and only if its roots have
     negative real parts. A factor that is `variable` itself, from a constant total or a tally,
     has none. `proofs` says of each when it is proved to hold: "always", "if positive" (where the
-    equilibrium is), "R0 < 1", or None.
+    equilibrium is), "R0 < 1", or None. `determinants` has the name of each Hurwitz determinant.
     """
 
     at: str
@@ -63,6 +63,7 @@ class Characteristic(Derivation):
     factors: tuple[sp.Expr, ...]
     conditions: tuple[tuple[sp.Rel, ...], ...]
     proofs: tuple[tuple[str | None, ...], ...]
+    determinants: dict[sp.Expr, sp.Symbol]
 
     @property
     def proved(self) -> bool:
@@ -121,6 +122,7 @@ class _Factoriser:
         self.totals: list[tuple[sp.Symbol, sp.Expr]] = []
         self.blocks: list[list[Equation]] = []  # those that stand in for long coefficients
         self.implicit: list[sp.Symbol] = []
+        self.determinants: dict[sp.Expr, sp.Symbol] = {}
 
     def _endemic_entry(self, entry: sp.Expr) -> sp.Expr:
         """The constant part of an entry, plus a name for each term that depends on the state."""
@@ -201,9 +203,13 @@ class _Factoriser:
                     coefficients = [constant, *coefficients[1:]]
         if len(coefficients) > 1:
             meanings = [notation.shortened("w", c) if self.free else c for c in coefficients]
-            coefficients = notation.coefficients("b" if self.free else "c", meanings)
+            coefficients = notation.coefficients("b" if self.free else "cqz", meanings)
         factor = sp.Add(*(c * self.variable**n for n, c in enumerate([*coefficients, 1])))
-        return factor, _lienard_chipart(coefficients) if factor != self.variable else []
+        determinants = _hurwitz_determinants(coefficients)
+        for order, determinant in determinants.items():
+            name = notation.fresh(f"Delta_{order}")
+            self.determinants[determinant] = name if self.free else sp.Symbol(f"{name}*")
+        return factor, [*coefficients, *determinants.values()] if factor != self.variable else []
 
     def _proof(self, test: sp.Expr, infected: bool) -> str | None:
         if self.notation.sign(test) == 1:
@@ -248,6 +254,7 @@ class _Factoriser:
             jacobian=jacobian,
             variable=self.variable,
             factors=factors,
+            determinants=self.determinants,
             conditions=tuple(
                 tuple(sp.Gt(x, 0, evaluate=False) for x in tests) for _, tests in found
             ),
@@ -280,25 +287,36 @@ class _Factoriser:
         yield step(text, shown[1:])
         for equations in self.blocks:
             text = translatable(
-                "One factor belongs to the block {block}. Its coefficients are too long to read, "
-                "and this determinant defines them."
+                "One factor belongs to the block {block}. This determinant defines its "
+                "coefficients, which are too long to write out in full."
             )
             yield step(text, equations, block=equations[0][0])
         if self.variable in factors:
             text = translatable(
-                "The eigenvalue 0 arises where a total is constant, or a compartment only counts. "
-                "We consider disturbances that leave these unchanged."
+                "The eigenvalue 0 arises where a total is constant, or a compartment is a "
+                "cumulative count. We consider perturbations that leave these unchanged."
             )
             yield step(text)
         text = translatable(
-            "By the Routh–Hurwitz criterion, in the form of Liénard and Chipart, the roots of each "
-            "factor have negative real parts if and only if the conditions below hold. The "
-            "equilibrium is then locally asymptotically stable."
+            "By the Routh–Hurwitz criterion, in the form of Liénard and Chipart, the roots of a "
+            "factor have negative real parts if and only if its coefficients and every second "
+            "Hurwitz determinant are positive. If this holds for all factors, the equilibrium is "
+            "locally asymptotically stable."
         )
         yield step(text)
+        if self.determinants:
+            text = translatable("These are the Hurwitz determinants that we need.")
+            yield step(text, [(name, x) for x, name in self.determinants.items()])
         for proof, verdict in VERDICTS.items():
-            if tests := [(test, 0) for test in proofs if proofs[test] == proof]:
+            if tests := [(self.determinants.get(x, x), 0) for x in proofs if proofs[x] == proof]:
                 yield step(verdict, tests, ">")
+        if BELOW_THRESHOLD in proofs.values() and all(proofs.values()):
+            text = translatable(
+                "So the disease-free equilibrium is locally asymptotically stable if the basic "
+                "reproduction number is below 1, and unstable if it is above 1."
+            )
+            if self.variable not in factors:
+                yield step(text)
 
 
 def _cost(matrix: sp.Matrix) -> tuple[int, int]:
@@ -307,12 +325,12 @@ def _cost(matrix: sp.Matrix) -> tuple[int, int]:
     return sum(len(x) ** 2 for x in blocks), sum(len(matrix[x, x].todok()) for x in blocks)
 
 
-def _lienard_chipart(coefficients: list[sp.Expr]) -> list[sp.Expr]:
-    """The coefficients of a monic polynomial, and every second Hurwitz determinant."""
+def _hurwitz_determinants(coefficients: list[sp.Expr]) -> dict[int, sp.Expr]:
+    """Those of a monic polynomial that Liénard and Chipart need, by their order."""
     a, n = [sp.S.One, *reversed(coefficients)], len(coefficients)
     H = sp.Matrix(n, n, lambda i, j: a[2 * j - i + 1] if 0 <= 2 * j - i + 1 <= n else 0)
-    minors = [H[:size, :size].to_DM() for size in range(n - 1, 1, -2)]
-    return [*coefficients, *(minor.domain.to_sympy(minor.det()) for minor in reversed(minors))]
+    minors = {size: H[:size, :size].to_DM() for size in reversed(range(n - 1, 1, -2))}
+    return {size: minor.domain.to_sympy(minor.det()) for size, minor in minors.items()}
 
 
 @lru_cache(maxsize=64)
