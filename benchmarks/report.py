@@ -17,9 +17,9 @@ def measure(name: str) -> bool:
     start = time.process_time()
     sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
     import numpy as np
-    import thesis_models
 
     import hostvector as hv
+    import thesis_models
 
     case = getattr(thesis_models, name, None) or getattr(hv.papers, name)
     values = getattr(case, "values", None) or case.parameters

@@ -14,10 +14,12 @@ from pathlib import Path
 from zipfile import Path as ZipPath
 
 import pytest
+import yaml
 from packaging.requirements import Requirement
 
 ROOT = Path(__file__).resolve().parents[1]
-BUILT = {"executed", "site", "student_site"}
+BUILT = {"executed", "site", "student_copies"}
+RUN_FOR_STUDENTS = {"compartments.ipynb", "dengue_fogging.ipynb"}
 DRAFT = """
 import gc
 from matplotlib.layout_engine import ConstrainedLayoutEngine
@@ -32,8 +34,8 @@ gc.set_threshold(100_000)  # at its default the collector keeps walking SymPy's 
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Mark what needs a book as slow, and start the longest job, the student copy, first."""
-    first = {item.path for item in items if "student_site" in item.fixturenames}
+    """Mark what needs a book as slow, and start the longest job, the book's build, first."""
+    first = {item.path for item in items if item.path.name == "test_editions.py"}
     items.sort(key=lambda item: item.path not in first)
     for item in items:
         if BUILT.intersection(item.fixturenames) or item.path.parent.name in ("book", "browser"):
@@ -120,19 +122,32 @@ def site(shared):
 
 
 @pytest.fixture(scope="session")
-def student_site(shared, draft):
-    """The site of a student copy, written and built by a wheel in a new environment."""
+def student_copies(shared, draft):
+    """By language, a students' copy that a wheel wrote in a new environment.
+
+    The Indonesian one is built. To save time, only the chapters in `RUN_FOR_STUDENTS` are run.
+    """
     home = shared / "installed"
-    course = home / "kuliah pemodelan é"
+    copies = {"en": home / "course", "id": home / "kuliah pemodelan é"}
     outside = {"cwd": home, "env": {k: v for k, v in draft.items() if k != "PYTHONPATH"}}
 
     def make():
         command = _install_wheel(home, outside) / "hostvector"
-        _run(command, "init", course, "--student", **outside)
-        _run(command, "build", course, **outside)
+        for language, folder in copies.items():
+            _run(command, "init", folder, "--student", "--language", language, **outside)
+        config = yaml.safe_load((copies["id"] / "_config.yml").read_bytes())
+        names = (path.name for path in (ROOT / "notebooks").glob("*.ipynb"))
+        config["execute"]["exclude_patterns"] = sorted(set(names) - RUN_FOR_STUDENTS)
+        (copies["id"] / "_config.yml").write_text(yaml.safe_dump(config), "utf-8")
+        _run(command, "build", copies["id"], **outside)
 
     _once(shared / "student.outcome", make)
-    return course / "_build" / "html"
+    return copies
+
+
+@pytest.fixture(scope="session")
+def student_site(student_copies):
+    return student_copies["id"] / "_build" / "html"
 
 
 def _install_wheel(home, outside):

@@ -167,7 +167,8 @@ def test_jupyter_book_gives_the_same_figures_and_explorers(site, tmp_path):
         return {
             path.relative_to(folder): [(image["src"], image["alt"]) for image in found]
             for path in pages(folder)
-            if (found := parse(path).select("article img"))
+            if path.relative_to(folder).parts[0] != "id"
+            and (found := parse(path).select("article img"))
         }
 
     command = [Path(sys.executable).with_name("jupyter-book"), "build", ".", "-W", "-n", "-q"]

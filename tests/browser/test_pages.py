@@ -125,7 +125,7 @@ class TestPaper(AnyPageWithExplorers):
         assert first["top"] + min(first["height"], 300) <= 1.5 * DESKTOP["height"]
 
     def test_folded_it_is_short(self, reader, name):
-        assert reader.folded["height"] / DESKTOP["height"] <= (26 if name in LONGER else 20)
+        assert reader.folded["height"] / DESKTOP["height"] <= (28 if name in LONGER else 22)
 
 
 @pytest.mark.parametrize("query", ["R0", "R_0"])

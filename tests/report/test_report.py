@@ -5,10 +5,10 @@ import warnings
 
 import numpy as np
 import pytest
-from thesis_models import fatal
 
 import hostvector as hv
 from hostvector import Flow, Infection, Model, ModelError
+from thesis_models import fatal
 
 pytestmark = pytest.mark.slow
 YES, CORRECTED, NO = "reproduced", "reproduced after a correction", "not reproduced"

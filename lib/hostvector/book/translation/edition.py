@@ -15,7 +15,7 @@ from nbformat import NotebookNode
 from nbformat.v4 import new_markdown_cell
 
 from hostvector.book import BookError, read_text
-from hostvector.book.course import bank
+from hostvector.book.course.bank import template_files
 from hostvector.book.notebooks import is_notebook, listed_pages, read_notebook
 from hostvector.book.settings import own_language, read_yaml
 from hostvector.book.site.anchors import jupyterlab_anchor
@@ -53,7 +53,7 @@ class Edition:
                 texts[name] = nbformat.writes(self._notebook(name)) + "\n"
             elif name.endswith(".md"):
                 texts[name] = self._markdown(name, read_text(self.root / name))
-        for path in bank.template_files(self.root):
+        for path in template_files(self.root):
             texts[path.relative_to(self.root).as_posix()] = self.question(path, read_text(path))
         return {Path(name): text.encode() for name, text in texts.items()}
 
