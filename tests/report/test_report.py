@@ -55,6 +55,11 @@ def test_a_draft_is_judged_claim_by_claim():
     assert "proportions" in report.omitted["the probability of extinction"]
 
 
+def test_no_abbreviation_takes_a_symbol_of_the_reader_though_it_was_derived_before():
+    assert r"\lambda &=" in repr(vaccine()["endemic"])
+    assert r"\lambda &=" not in repr(vaccine(labels={"efficacy": {"symbol": "lambda"}})["endemic"])
+
+
 def test_a_fraction_of_a_case_leaves_the_other_probabilities_of_extinction():
     text = repr(hv.report(VACCINE, {"efficacy": 0.5}, {"S": 999.5, "I": 0.5}, YEAR)["R0"])
     assert "| one in $I$ | 0.417 |" in text and "as in the initial condition" not in text

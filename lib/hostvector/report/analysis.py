@@ -81,8 +81,7 @@ def extinction(study: Study) -> Blocks:
     if study.r0() < 1:
         yield tr("Since $R_0 < 1$, the outbreak from a few cases dies out with probability 1.")
         return
-    sizes = list(free.values())
-    if any(0 < sum(sizes[i] for i in group) < FEWEST for group in study.system.populations):
+    if _in_proportions(study, free):
         raise ModelError("It needs numbers of individuals, and these populations are proportions.")
     starts = {tr("one in ${name}$", name=latex(name)): {name: 1.0} for name in model.infected}
     given = {x: float(study.initial.get(x, 0)) for x in model.infected}
@@ -100,6 +99,16 @@ def extinction(study: Study) -> Blocks:
     )
     header = [tr("Infected at first"), tr("Probability of extinction")]
     yield Table(tr("The probability that there is no large outbreak."), header, rows, digits=3)
+
+
+def _in_proportions(study: Study, free: Mapping[str, float]) -> bool:
+    """A population whose susceptible compartment is eliminated shows it in its initial values."""
+    for population in study.system.populations:
+        names = [study.model.compartments[i] for i in population]
+        total, at_first = (sum(state.get(x, 0) for x in names) for state in (free, study.initial))
+        if (total < FEWEST) if total else (0 < at_first < 1):
+            return True
+    return False
 
 
 def _among(study: Study, free: Mapping[str, float], cases: Mapping[str, float]) -> dict[str, float]:

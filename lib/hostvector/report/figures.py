@@ -11,6 +11,7 @@ from matplotlib.text import Text
 from .. import plot
 from ..core.errors import ModelError
 from ..core.language import tr
+from ..core.numerals import numeral
 from ..core.typesetting import latex
 from ..ode.run import Run
 from .document import with_decimal_comma
@@ -83,7 +84,9 @@ def sensitivity(indices: Mapping[str, float]) -> None:
     sizes = np.array(list(indices.values()))
     colours = [plot.line_style("I" if size > 0 else "S")["color"] for size in sizes]
     bars = ax.barh(range(len(sizes)), sizes, color=colours)
-    ax.bar_label(bars, [f"{size:+.3g}".replace("-", "−") for size in sizes], padding=3)
+    ax.bar_label(
+        bars, [("+" if size > 0 else "") + numeral(size, 3) for size in indices.values()], padding=3
+    )
     ax.set_yticks(range(len(sizes)), [f"${latex(name)}$" for name in indices])
     ax.use_sticky_edges = False
     ax.margins(x=0.2, y=0.02)

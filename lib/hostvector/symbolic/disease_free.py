@@ -20,6 +20,7 @@ from ..core.errors import ModelError
 from ..core.inputs import Values
 from ..core.language import translatable
 from ..core.system import System
+from ..core.typesetting import SYMBOLS
 from .algebra import at_values
 from .derivation import Derivation, Step, step, with_definitions
 from .layout import Equation
@@ -146,12 +147,16 @@ class Basis:
         }
 
 
-_basis = lru_cache(maxsize=64)(Basis)
+@lru_cache(maxsize=64)
+def _basis(system: System, present: Any, symbols: frozenset[tuple[str, str]]) -> Basis:
+    """The abbreviations avoid a report's `symbols`, so these are part of the key."""
+    return Basis(system, present)
 
 
 def basis_of(system: System, initial: Values | None) -> Basis:
     require_r0(system)
-    return _basis(system, present_classes(system, given_state(system, initial)))
+    present = present_classes(system, given_state(system, initial))
+    return _basis(system, present, frozenset(SYMBOLS.get().items()))
 
 
 def named_size(notation: Notation, name: str, size: sp.Expr) -> sp.Expr:

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 import sympy as sp
@@ -53,7 +52,6 @@ class InvariantRegion(Derivation):
         return r"$$\begin{gathered}" + r" \\[8pt] ".join(blocks) + r"\end{gathered}$$"
 
 
-@lru_cache(maxsize=64)
 def invariant_region(system: System) -> InvariantRegion:
     notation = Notation(system)
     notation.where[TIME] = sp.Dummy() - sp.Dummy()  # no sign is assumed for the time
