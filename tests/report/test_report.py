@@ -56,8 +56,9 @@ def test_a_draft_is_judged_claim_by_claim():
 
 
 def test_no_abbreviation_takes_a_symbol_of_the_reader_though_it_was_derived_before():
-    assert r"\lambda &=" in repr(vaccine()["endemic"])
-    assert r"\lambda &=" not in repr(vaccine(labels={"efficacy": {"symbol": "lambda"}})["endemic"])
+    force = re.findall(r"(\\lambda\S*) &=", repr(vaccine()["endemic"]))[0]
+    text = repr(vaccine(labels={"efficacy": {"symbol": force}})["endemic"])
+    assert force in text and f"{force} &=" not in text
 
 
 def test_a_fraction_of_a_case_leaves_the_other_probabilities_of_extinction():

@@ -113,7 +113,7 @@ def _in_proportions(study: Study, free: Mapping[str, float]) -> bool:
 
 def _among(study: Study, free: Mapping[str, float], cases: Mapping[str, float]) -> dict[str, float]:
     """The cases take the place of other individuals, so that each population keeps its size."""
-    state = {}
+    state: dict[str, float] = {}
     for population in study.system.populations:
         names = [study.model.compartments[i] for i in population]
         total = sum(free[name] for name in names)
@@ -190,7 +190,7 @@ def _titles(points: Sequence[Equilibrium]) -> list[str]:
 
 def _eigenvalues(caption: str, points: Sequence[Equilibrium], titles: Sequence[str]) -> Table:
     count = max(len(point.eigenvalues) for point in points)
-    rows = [
+    rows: list[list[object]] = [
         [i + 1, *(complex(p.eigenvalues[i]) if i < len(p.eigenvalues) else None for p in points)]
         for i in range(count)
     ]

@@ -20,7 +20,7 @@ from .document import Block, Heading, Literal, numbered
 from .draft import stated_claims
 from .labels import checked_labels, symbols_of
 from .outline import WORKS, Section, outline
-from .parts import Part, attempted
+from .parts import Part, Passage, attempted
 from .result import Report
 from .study import Study
 
@@ -94,7 +94,7 @@ def _written(study: Study, sections: dict[str, Section], printed: Any, title: st
     claims = {tr("the claims"): judgement.passage}
     write("claims", Section(tr("The results that the draft states"), claims))
     checks = verdicts.all_checks(study, judgement)
-    closing = {
+    closing: dict[str, Passage] = {
         tr("the residence times"): description.residence_times,
         tr("the totals"): description.totals,
         tr("the checks"): partial(verdicts.check_table, checks),

@@ -44,9 +44,9 @@ def _use_decimal_comma(figure: Figure) -> None:
     figure.draw_without_rendering()
     for axis in (axis for ax in figure.axes for axis in (ax.xaxis, ax.yaxis)):
         labels = [with_decimal_comma(label.get_text()) for label in axis.get_ticklabels()]
-        offset, view = axis.get_offset_text().get_text(), axis.get_view_interval().copy()
+        offset, (low, high) = axis.get_offset_text().get_text(), axis.get_view_interval()
         axis.set_ticks(axis.get_majorticklocs(), labels)
-        axis.set_view_interval(*view, ignore=True)
+        axis.set_view_interval(low, high, ignore=True)
         if offset:
             axis.set_label_text(f"{axis.get_label_text()} ({offset})")
     for text in figure.findobj(Text):

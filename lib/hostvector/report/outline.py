@@ -1,5 +1,6 @@
 """The order of a report: its sections, and the passages of each."""
 
+from collections.abc import Mapping
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -25,7 +26,7 @@ class Section(NamedTuple):
     """`passages` maps a subject, which is named if it cannot be done, to what writes it."""
 
     title: str
-    passages: dict[str, Passage]
+    passages: Mapping[str, Passage]
 
 
 def outline(bifurcation: Any, fit: Any, strategies: Any) -> dict[str, Section]:
