@@ -20,16 +20,17 @@ def question(draw):
 
     return Question(
         text=r"""
-        Fogging at the rate $u(t)$, with $0 \le u \le [[most]]$, is to minimise
-        $J = \int_0^T (I + [[B]] u^2)\, dt$. The final state is free. Infectious people and
-        mosquitoes follow
+        We choose the fogging rate $u(t)$, with $0 \le u \le [[most]]$, to minimise
+        $J = \int_0^T (I + [[B]] u^2)\, dt$. The final state is free. Infectious people $I$ and
+        infectious mosquitoes $M$ follow
 
         $$I' = [[p]] M - \gamma I,$$
 
         $$M' = q I - ([[mu]] + u) M.$$
 
         The Hamiltonian is $H = I + [[B]] u^2 + \lambda_I I' + \lambda_M M'$. At one moment,
-        $M = [[M]]$, $\lambda_I = [[l_I]]$ and $\lambda_M = [[l_M]]$.
+        $M = [[M]]$, $\lambda_I = [[l_I]]$ and $\lambda_M = [[l_M]]$. You do not need the values
+        of $\gamma$ and $q$.
         """,
         parts=[
             Number(
@@ -61,10 +62,10 @@ def question(draw):
             ),
             Choice(
                 """
-                A numerical search converges to a control that satisfies these conditions. What do
-                you know?
+                A numerical search converges to a control that satisfies Pontryagin's conditions.
+                What do you know?
                 """,
-                "It is a candidate, and another control may be better.",
+                "It may be optimal, but another control may have a smaller $J$.",
                 {
                     "It is the global optimum, because the search has converged.": """
                     The conditions are necessary, not sufficient. Compare several initial guesses.

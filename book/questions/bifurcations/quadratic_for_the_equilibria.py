@@ -23,8 +23,8 @@ def question(draw):
 
         $$f^2 - [[b]] f + [[c]]\,(1 - R_0^2) = 0,$$
 
-        where $f$ is the force of infection per year. A control changes $R_0$, and leaves the two
-        other numbers unchanged.
+        where $f$ is the force of infection per year. A control changes $R_0$, and leaves the
+        numbers [[b]] and [[c]] unchanged.
         """,
         parts=[
             Number(
@@ -39,12 +39,12 @@ def question(draw):
             ),
             Choice(
                 "What does $R_0 = [[r0]]$ guarantee here?",
-                "A small enough introduction disappears.",
+                "The infection dies out if the initial number of cases is small enough.",
                 {
-                    "Every outbreak ends, whatever its size.": """
+                    "The infection dies out from any initial number of cases.": """
                     A solution that starts at an endemic equilibrium stays there.
                     """,
-                    "Every introduction becomes endemic.": """
+                    "The infection persists from any positive initial number of cases.": """
                     The disease-free equilibrium is locally asymptotically stable when $R_0 < 1$.
                     """,
                 },

@@ -20,9 +20,9 @@ def question(draw):
 
     return Question(
         text="""
-        Without fogging, mosquitoes follow $M' = [[A]] - [[mu]] M$, with time in days. One plan
-        has a round of fogging every [[T]] days, which kills [[killed]]% of the mosquitoes in an
-        instant. Another plan adds a constant death rate $u$. The efforts are equal if
+        Without fogging, the number of mosquitoes follows $M' = [[A]] - [[mu]] M$, with time in
+        days. One plan has a round of fogging every [[T]] days, which kills [[killed]]% of the
+        mosquitoes at once. Another plan adds a constant death rate $u$. The efforts are equal if
         $e^{-[[T]] u}$ is the proportion that survives one round.
         """,
         parts=[

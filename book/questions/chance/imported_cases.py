@@ -9,7 +9,7 @@ def question(draw):
     people = draw.number(2, 4)
     mosquitoes = draw.number(1, 3)
 
-    draw.require(1.5 < k_h * k_v < 6)
+    draw.require(1.5 < k_h * k_v < 6 and k_h != k_v)
     q_h = (1 + k_v) / (k_v * (1 + k_h))
     q_v = (1 + k_h) / (k_h * (1 + k_v))
     one = 1 - q_h
@@ -29,7 +29,7 @@ def question(draw):
         """,
         parts=[
             Number(
-                "Find the probability that one infectious person starts a major outbreak.",
+                "Find the probability that one infectious person starts a large outbreak.",
                 one,
                 slips={
                     "That is the probability of extinction.": q_h,
@@ -38,14 +38,14 @@ def question(draw):
             ),
             Number(
                 """
-                Find the probability of a major outbreak from $I_h = [[people]]$ people and
+                Find the probability of a large outbreak from $I_h = [[people]]$ people and
                 $I_v = [[mosquitoes]]$ mosquitoes.
                 """,
                 outbreak,
                 slips={"That is the probability of extinction.": extinct},
             ),
             Choice(
-                "Here $R_0 > 1$. Why can the infection still disappear?",
+                "Here $R_0 > 1$. Why can the infection still die out?",
                 "The first cases may recover or die before they transmit.",
                 {
                     "The susceptible people are soon all infected.": """

@@ -19,8 +19,8 @@ def question(draw):
 
     return Question(
         text=r"""
-        A town has a constant $N_h = [[N]]$ people and $N_v = [[M]]$ mosquitoes. Its infectious
-        people follow
+        A town has $N_h = [[N]]$ people and $N_v = [[M]]$ mosquitoes, and both totals are
+        constant. Of these, $I_h$ and $I_v$ are infectious, and
 
         $$\frac{dI_h}{dt} = a b I_v \frac{N_h - I_h}{N_h} - \gamma I_h,$$
 

@@ -37,9 +37,9 @@ def question(draw):
                 slips={"Multiply $R_0$ by the square root of $S$.": r0 * S},
             ),
             Choice(
-                "What holds for this disease-free equilibrium?",
+                "What is true of this disease-free equilibrium?",
                 right,
-                {wrong: "Compare $R_0$ with vaccination with 1."},
+                {wrong: "Compare the new $R_0$ with 1."},
             ),
         ],
         solution=r"""

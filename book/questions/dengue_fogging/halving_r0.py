@@ -17,12 +17,12 @@ def question(draw):
 
     return Question(
         text=r"""
-        A town has $N = [[N]]$ people, who live [[years]] years of 365 days on average. Births
-        balance deaths, at the rate $\mu_h$. People recover at the rate $\gamma = [[gamma]]$ per
-        day, and are then immune for life.
+        A town has $N = [[N]]$ people, who live [[years]] years of 365 days on average. The birth
+        rate and the death rate are both $\mu_h$. People recover at the rate $\gamma = [[gamma]]$
+        per day, and are then immune for life.
 
         Very few mosquitoes are infected. So at the endemic equilibrium, take $S_h = N/R_0^2$,
-        with $R_0 = [[r0]]$. The sum of the first two equations is
+        with $R_0 = [[r0]]$. The susceptible people $S_h$ and the infectious people $I_h$ satisfy
 
         $$(S_h + I_h)' = \mu_h N - \mu_h S_h - (\gamma + \mu_h) I_h.$$
         """,

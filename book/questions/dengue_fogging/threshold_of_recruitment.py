@@ -31,14 +31,14 @@ def question(draw):
         """,
         parts=[
             Number(
-                "Find $R_0$, as the formula defines it.",
+                "Find $R_0$ from this formula.",
                 r0,
                 slips={"That is $R_0^2$. Take the square root.": square},
             ),
             Number(
                 "Removing breeding sites lowers $A_v$. At what value of $A_v$ is $R_0 = 1$?",
                 critical,
-                slips={"You divided $A_v$ by $R_0$. It is $R_0^2$ that is linear in it.": A / r0},
+                slips={"Divide $A_v$ by $R_0^2$, not by $R_0$.": A / r0},
             ),
         ],
         solution=r"""

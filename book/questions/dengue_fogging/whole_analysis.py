@@ -24,8 +24,8 @@ def question(draw):
 
     return Question(
         text=r"""
-        In a town of $N = [[N]]$ people, all are susceptible at the disease-free equilibrium. With
-        fogging at the rate $u$,
+        In a town of $N = [[N]]$ people, all are susceptible at the disease-free equilibrium. The
+        subscript $h$ marks people, and $v$ marks mosquitoes. With fogging at the rate $u$,
 
         $$I_h' = p\, S_h I_v/N - g I_h,$$
 

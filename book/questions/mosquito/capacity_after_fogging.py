@@ -18,7 +18,7 @@ def question(draw):
 
     return Question(
         text="""
-        In a village of [[N]] people, [[A]] adult mosquitoes emerge each day. Each bites
+        In a village of [[N]] people, [[A]] adult mosquitoes emerge each day. Each mosquito bites
         $a = [[a]]$ times a day and lives $D = [[D]]$ days on average. The virus incubates in a
         mosquito for $T = [[T]]$ days on average. Both times are exponentially distributed.
 
@@ -33,8 +33,8 @@ def question(draw):
             ),
             Number(
                 """
-                Fogging lowers $D$ to [[short]] days. The same number emerge each day. Find the
-                new $C$.
+                Fogging lowers $D$ to [[short]] days. The same number of mosquitoes emerge each
+                day. Find $C$ at the new equilibrium.
                 """,
                 after,
                 slips={"A shorter life also lowers $m$ and $P$.": before * short / D},

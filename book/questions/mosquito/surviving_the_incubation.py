@@ -15,8 +15,8 @@ def question(draw):
 
     return Question(
         text="""
-        Today [[n]] mosquitoes are infected. They die at a constant rate, and their mean life span
-        is [[D]] days. How many are expected to live until they become infectious?
+        Today [[n]] mosquitoes become infected. They die at a constant rate, and their mean life
+        span is [[D]] days. How many are expected to live until they become infectious?
         """,
         parts=[
             Number(

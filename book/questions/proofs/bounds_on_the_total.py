@@ -16,9 +16,9 @@ def question(draw):
 
     return Question(
         text=r"""
-        The total population of a model follows $N' = A - \mu N - d I$, where $0 \le I \le N$.
-        Here $A = [[A]]$ people a year, and $\mu = [[mu]]$ and $d = [[d]]$ per year. Use only
-        these facts.
+        The total population of a model follows $N' = A - \mu N - d I$, where $I$ is the number of
+        infectious people and $0 \le I \le N$. Here $A = [[A]]$ people a year, and $\mu = [[mu]]$
+        and $d = [[d]]$ per year. Use only these facts.
         """,
         parts=[
             Number(

@@ -14,7 +14,7 @@ def question(draw):
     draw.require(abs(k) > 0.03)
     critical = gamma / w
     proved = "The disease-free equilibrium is globally asymptotically stable."
-    fails = "The function increases at some points near the origin."
+    fails = "$L$ increases along solutions at some points near the origin."
     right, wrong = (proved, fails) if k < 0 else (fails, proved)
 
     return Question(
@@ -25,11 +25,12 @@ def question(draw):
 
         $$y' = q\, x (1 - y) - [[mu]]\, y,$$
 
-        with $q = [[q]]$. Try the Lyapunov function $L = x + w y$.
+        with $q = [[q]]$. The origin is the disease-free equilibrium. Try $L = x + w y$ as a
+        Lyapunov function, and write $L'$ for its derivative along solutions.
         """,
         parts=[
             Number(
-                "Find the $w$ for which $L'$ has no term in $y$ alone.",
+                "Find the $w$ for which $L'$ has no term that is a constant times $y$.",
                 w,
                 slips={"That is $1/w$.": 1 / w},
             ),
@@ -57,8 +58,8 @@ def question(draw):
             ),
         ],
         solution=r"""
-        The terms in $y$ alone are $([[p]] - [[mu]] w) y$, so $w = [[w:4]]$. Then
-        $k = w q - [[gamma]] = [[k:3]]$. [[right]]
+        The terms that are a constant times $y$ add up to $([[p]] - [[mu]] w) y$, so
+        $w = [[w:4]]$. Then $k = w q - [[gamma]] = [[k:3]]$. [[right]]
 
         We have $L' \le 0$ on the square exactly when $k \le 0$, that is,
         $q \le [[gamma]]/w = [[critical:3]]$. This is the condition $R_0 \le 1$. Then the only

@@ -17,7 +17,7 @@ def question(draw):
     percent = 100 * attack
     error = 100 * sqrt(attack * (1 - attack) / tested)
     distance = abs(predicted - percent) / error
-    draw.require(0.03 < rho < 0.5 and (distance < 1 or distance > 5))
+    draw.require(0.03 < rho < 0.5 and (0.1 < distance < 1 or distance > 5))
     # Discard some of the more frequent outcome, so that both are common.
     draw.require(distance < 1 or draw.number(1, 10) == 1)
     agrees = "The survey is consistent with the model, but does not prove it."
@@ -27,8 +27,10 @@ def question(draw):
     return Question(
         text="""
         A city of [[N]] people reports [[cases]] cases in its first outbreak. A model follows the
-        weekly counts closely, and says that [[predicted]]% of people were infected. Afterwards,
-        an exact test finds antibodies in [[positive]] of [[tested]] randomly chosen people.
+        weekly counts closely, and says that [[predicted]]% of people were infected. Afterwards, a
+        survey tests the blood of [[tested]] randomly chosen people, and finds antibodies in
+        [[positive]]. Assume that a person has antibodies if and only if this outbreak infected
+        them.
         """,
         parts=[
             Number(

@@ -47,7 +47,7 @@ def question(draw):
                 The profile of another parameter is flat over its whole range. What does this
                 mean?
                 """,
-                "These data do not identify it.",
+                "It is not identifiable from these data.",
                 {
                     "It has been estimated very precisely.": """
                     A precise estimate has a narrow peak.

@@ -34,7 +34,7 @@ def question(draw):
         """,
         parts=[
             Choice(
-                "Which terms are new infections, and so belong in $F$?",
+                "Which terms are new infections, and so belong in the matrix $F$ of $F V^{-1}$?",
                 "$p M$ and $q I$",
                 {
                     r"$p M$, $\sigma E$ and $q I$": """

@@ -13,13 +13,13 @@ def question(draw):
     r0 = sqrt(square)
     draw.require(abs(r0 - 1) > 0.15)
     grows = "Both papers predict that the infection can spread."
-    falls = "Both papers predict that the infection disappears."
+    falls = "Both papers predict that the infection dies out."
     right, wrong = (grows, falls) if r0 > 1 else (falls, grows)
 
     return Question(
         text="""
-        In a susceptible town, one infectious person infects [[k_h]] mosquitoes on average. One
-        infectious mosquito infects [[k_v]] people on average.
+        In a town where everyone is susceptible, one infectious person infects [[k_h]] mosquitoes
+        on average. One infectious mosquito infects [[k_v]] people on average.
         """,
         parts=[
             Number(
@@ -32,14 +32,14 @@ def question(draw):
             ),
             Number(
                 """
-                Another defines it as the number of people infected from one person, through
+                Another paper defines it as the number of people infected from one person, through
                 mosquitoes. Find it.
                 """,
                 square,
                 slips={"The two steps follow each other, so multiply them.": k_h + k_v},
             ),
             Choice(
-                "A few cases arrive. What do the papers predict?",
+                "A few infectious people arrive. What do the papers predict?",
                 right,
                 {
                     wrong: "Compare each number with 1.",

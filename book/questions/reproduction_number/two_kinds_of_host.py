@@ -1,4 +1,4 @@
-"""People and monkeys share one mosquito."""
+"""People and monkeys share one species of mosquito."""
 
 from math import sqrt
 
@@ -20,7 +20,7 @@ def question(draw):
         text="""
         Near a forest, one infectious mosquito infects on average [[to_people]] people and
         [[to_monkeys]] monkeys. One person infects [[from_person]] mosquitoes, and one monkey
-        infects [[from_monkey]]. There is no other transmission.
+        infects [[from_monkey]] mosquitoes. There is no other transmission.
         """,
         parts=[
             Number(

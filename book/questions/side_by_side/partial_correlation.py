@@ -17,9 +17,9 @@ def question(draw):
 
     return Question(
         text=r"""
-        A sample varies two parameters, $x$ and $z$, and records the peak $y$ of an outbreak. The
-        rank correlations are $r_{xy} = [[xy]]$, $r_{zy} = [[zy]]$ and $r_{xz} = [[xz]]$. The
-        partial rank correlation coefficient (PRCC) of $x$ is
+        We draw many values of two parameters, $x$ and $z$. For each pair we compute the peak $y$
+        of an outbreak. The rank correlations are $r_{xy} = [[xy]]$, $r_{zy} = [[zy]]$ and
+        $r_{xz} = [[xz]]$. The partial rank correlation coefficient (PRCC) of $x$ is
 
         $$\frac{r_{xy} - r_{xz} r_{zy}}{\sqrt{(1 - r_{xz}^2)(1 - r_{zy}^2)}}.$$
         """,
@@ -30,24 +30,29 @@ def question(draw):
                 slips={"Take the square root in the denominator.": top / bottom**2},
             ),
             Choice(
-                "What does this PRCC say?",
-                "With the effect of $z$ removed, $y$ tends to rise with $x$.",
+                "What is the meaning of this PRCC?",
+                "It is how consistently $y$ rises with $x$, with the effect of $z$ removed.",
                 {
-                    "A 1% increase in $x$ raises $y$ by about [[prcc:2]]%.": """
+                    "It is the percentage by which $y$ rises when $x$ rises by 1%.": """
                     That describes an elasticity. Ranks do not measure the size of an effect.
                     """,
-                    """
-                    The parameter $x$ causes a proportion [[prcc:2]] of the variance of $y$.
-                    """: "That describes a Sobol index.",
+                    "It is the proportion of the variance of $y$ that is due to $x$.": """
+                    That describes a Sobol index.
+                    """,
                 },
             ),
             Choice(
                 "In another study a parameter has a PRCC near 0. What follows?",
-                "It may still have an effect that is not monotonic.",
+                "It has little monotonic effect on the result.",
                 {
-                    "It has no effect on the outcome, so it can be fixed at any value.": """
-                    If the outcome rises and then falls, the PRCC can be near 0.
-                    """
+                    "It has a Sobol index near 0.": """
+                    If the result rises and then falls, the PRCC can be near 0 although the
+                    parameter causes much of the variance.
+                    """,
+                    "It has a sensitivity index near 0 at each of its values.": """
+                    If the result rises and then falls, the slopes can be large although the PRCC
+                    is near 0.
+                    """,
                 },
             ),
         ],

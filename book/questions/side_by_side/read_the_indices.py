@@ -19,15 +19,15 @@ def question(draw):
     def figure():
         _, ax = plt.subplots(figsize=(4.5, 3), layout="constrained")
         names = ["$a$", "$A$", r"$\sigma$", r"$\tau$", r"$\mu$"]
-        ax.bar_label(ax.barh(names, [1, 0.5, of_sigma, of_tau, of_mu]), padding=3)
+        ax.bar_label(ax.barh(names, [1, 0.5, of_sigma, of_tau, of_mu]), fmt="${:g}$", padding=3)
         ax.axvline(0, color="black", linewidth=0.8)
         ax.set(xlabel="Sensitivity index of $R_0$", xlim=(-1.9, 1.4))
 
     return Question(
         text=r"""
         The figure shows the sensitivity indices (elasticities) of $R_0$. The parameters are the
-        biting rate $a$, the recruitment $A$, the incubation rate $\sigma$, the treatment rate
-        $\tau$ and the mosquito death rate $\mu$. Use the linear approximation.
+        biting rate $a$, the recruitment of mosquitoes $A$, the incubation rate $\sigma$, the
+        treatment rate $\tau$ and the mosquito death rate $\mu$. Use the linear approximation.
         """,
         parts=[
             Number(

@@ -12,14 +12,15 @@ def question(draw):
     variance = v_a + v_m + v_g
     index = v_m / variance
     draw.require(abs(v_a - v_m) > 0.1 * variance and v_g < max(v_a, v_m))
-    biting, density = "The biting rate $a$", "The mosquito density $m$"
+    biting, density = "The biting rate $a$", "The number of mosquitoes per person $m$"
     right, wrong = (biting, density) if v_a > v_m else (density, biting)
 
     return Question(
         text=r"""
-        In a model, $R_0 = K a \sqrt{m/\gamma}$, where $K$ is known. The three parameters are
-        uncertain and independent. The standard deviations of $\ln a$, $\ln m$ and $\ln \gamma$
-        are [[s_a]], [[s_m]] and [[s_g]].
+        In a model, $R_0 = K a \sqrt{m/\gamma}$, where $K$ is known. The biting rate $a$, the
+        number of mosquitoes per person $m$ and the recovery rate $\gamma$ are uncertain and
+        independent. The standard deviations of $\ln a$, $\ln m$ and $\ln \gamma$ are [[s_a]],
+        [[s_m]] and [[s_g]].
         """,
         parts=[
             Number(
@@ -33,7 +34,10 @@ def question(draw):
                 slips={"Use variances, not standard deviations.": s_m / (2 * s_a + s_m + s_g)},
             ),
             Choice(
-                "You can measure one parameter exactly. Which reduces this variance most?",
+                """
+                You can measure one parameter exactly. Which measurement reduces this variance
+                most?
+                """,
                 right,
                 {
                     wrong: """

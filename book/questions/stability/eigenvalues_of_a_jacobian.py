@@ -15,8 +15,8 @@ def question(draw):
     determinant = gamma * mu - p * q
     leading = (-total + sqrt(total**2 - 4 * determinant)) / 2
     draw.require(abs(leading) > 0.03)
-    stable = "It is locally asymptotically stable."
-    saddle = "It is a saddle, and so unstable."
+    stable = "It is locally asymptotically stable, without oscillation."
+    saddle = "It is unstable, without oscillation."
     right, wrong = (stable, saddle) if leading < 0 else (saddle, stable)
 
     return Question(
@@ -36,8 +36,8 @@ def question(draw):
                 right,
                 {
                     wrong: "The sign of the larger eigenvalue decides.",
-                    "It is a stable spiral: solutions oscillate as they converge.": """
-                    A spiral needs complex eigenvalues. These are real.
+                    "It is locally asymptotically stable, with a damped oscillation.": """
+                    An oscillation needs complex eigenvalues. These are real.
                     """,
                 },
             ),

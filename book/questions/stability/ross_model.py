@@ -40,8 +40,8 @@ def question(draw):
             ),
             Number(
                 r"""
-                Treatment raises $\gamma$. Above what value is $(0, 0)$ locally asymptotically
-                stable?
+                Treatment raises $\gamma$. Above what value of $\gamma$ is $(0, 0)$ locally
+                asymptotically stable?
                 """,
                 critical,
             ),

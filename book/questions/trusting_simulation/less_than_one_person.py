@@ -39,16 +39,16 @@ def question(draw):
             ),
             Choice(
                 """
-                Years later, an accurate solution of the full model rises from $x = 10^{-40}$ to a
-                new outbreak. What does this say about the city?
+                In a model that also has births, an accurate solution falls to $x = 10^{-40}$.
+                Years later it rises to a new outbreak. What does this say about the city?
                 """,
-                "The infection would be extinct unless it is imported again.",
+                "The infection dies out, and a new outbreak needs an imported case.",
                 {
                     "The city will have this outbreak, because the solution is accurate.": """
                     The equations allow a small fraction of a person. A city does not.
                     """,
                     "A smaller tolerance would remove the outbreak.": """
-                    The solution is already accurate. The limit is in the model.
+                    The solution is already accurate. The cause is the model, not the solver.
                     """,
                 },
             ),

@@ -22,6 +22,7 @@ def question(draw):
         ax.loglog(steps, error * (steps / coarse) ** order, "o-")
         ax.set(xlabel="Step (days)", ylabel="Error")
         ax.minorticks_off()
+        ax.margins(0.05)
         ax.set_xticks(steps, [format(step, "g") for step in steps])
         ax.set_yticks(error / 10.0 ** np.arange(order + 1))
         ax.grid(True)
@@ -35,8 +36,8 @@ def question(draw):
             Number("Find the order $p$.", order, digits=None),
             Number(
                 """
-                You want an error [[gain]] times smaller than that for $h = [[coarse]]$. What step
-                gives it?
+                You want to divide the error at $h = [[coarse]]$ by [[gain]]. What step, in days,
+                do you need?
                 """,
                 needed,
             ),
@@ -47,10 +48,10 @@ def question(draw):
                 """,
                 "Solve again with a smaller step, and compare.",
                 {
-                    """
-                    Solve again with the same step, and see whether the result is the same.
-                    """: "The same computation repeats the same error.",
-                    "No test is needed if the solver gives no warning.": """
+                    "Solve again with the same step, and compare.": """
+                    The same computation repeats the same error.
+                    """,
+                    "Solve again, and look for a warning from the solver.": """
                     A solver can give a wrong curve without a warning.
                     """,
                 },

@@ -25,14 +25,16 @@ def question(draw):
     return Question(
         text=r"""
         Each day [[Pi_M]] mosquitoes emerge, and [[Pi_B]] birds are born. Their natural death
-        rates are $\mu_M = [[mu_M]]$ and $\mu_B = [[mu_B]]$ per day. The subscripts $u$ and $i$
-        mean uninfected and infected, and $N_B = B_u + B_i$.
+        rates are $\mu_M = [[mu_M]]$ and $\mu_B = [[mu_B]]$ per day. We write $M$ for mosquitoes
+        and $B$ for birds. The subscripts $u$ and $i$ mean uninfected and infected, and
+        $N_B = B_u + B_i$.
 
         $$M_i' = b \beta_1 M_u B_i/N_B - \mu_M M_i,$$
 
         $$B_i' = b \beta_2 M_i B_u/N_B - (\mu_B + d) B_i.$$
 
-        Here $b = [[b]]$ and $d = [[d]]$ per day, $\beta_1 = [[beta_1]]$ and
+        The biting rate is $b = [[b]]$ per day, and the virus kills infected birds at the rate
+        $d = [[d]]$ per day. The probabilities of transmission are $\beta_1 = [[beta_1]]$ and
         $\beta_2 = [[beta_2]]$.
         """,
         parts=[
@@ -55,11 +57,11 @@ def question(draw):
             ),
             Number(
                 r"""
-                Spraying raises $\mu_M$, and the same number emerge each day. At what $\mu_M$ is
-                $R_0 = 1$?
+                Fogging raises $\mu_M$, and the same number of mosquitoes emerge each day. At what
+                $\mu_M$ is $R_0 = 1$?
                 """,
                 critical,
-                slips={"Spraying also lowers the number of mosquitoes.": mu_M * r0**2},
+                slips={"Fogging also lowers the number of mosquitoes.": mu_M * r0**2},
             ),
         ],
         solution=r"""

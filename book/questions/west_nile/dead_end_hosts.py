@@ -46,7 +46,7 @@ def question(draw):
                 "It does not change $R_0$.",
                 {
                     "It lowers $R_0$ by [[protection]]%.": """
-                    People are dead-end hosts. Their infections are not part of the cycle.
+                    People do not transmit the virus. Their infections are not part of the cycle.
                     """,
                     "It lowers $R_0^2$ by [[protection]]%.": """
                     That would be true if the cycle passed through people.

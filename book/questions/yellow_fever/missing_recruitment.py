@@ -20,10 +20,11 @@ def question(draw):
 
     return Question(
         text="""
-        A paper measures time in months of 30 days, with 12 months in a year. Its [[N]] people
-        live [[years]] years on average, and its mosquitoes live [[days]] days. It does not give
-        the constant recruitments $A_h$ and $A_v$. You assume [[ratio]] mosquitoes per person, and
-        that both populations are at the disease-free equilibrium.
+        A paper measures time in months of 30 days, with 12 months in a year. In its model, [[N]]
+        people live [[years]] years on average, and mosquitoes live [[days]] days on average. The
+        paper does not give the constant recruitments $A_h$ of people and $A_v$ of mosquitoes. You
+        assume [[ratio]] mosquitoes per person, and that both populations are at the disease-free
+        equilibrium.
         """,
         parts=[
             Number("Find $A_h$, in people per month.", A_h, slips={"That is per year.": N / years}),

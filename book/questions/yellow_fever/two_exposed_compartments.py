@@ -34,8 +34,9 @@ def question(draw):
 
         $$I_v' = \sigma E_v - \mu I_v.$$
 
-        The rates per month are $p = [[p]]$, $q = [[q]]$, $\theta = [[theta]]$,
-        $\delta = [[delta]]$, $d = [[d]]$, $\sigma = [[sigma]]$ and $\mu = [[mu]]$.
+        The subscript $h$ marks people, and $v$ marks mosquitoes. The rates per month are
+        $p = [[p]]$, $q = [[q]]$, $\theta = [[theta]]$, $\delta = [[delta]]$, $d = [[d]]$,
+        $\sigma = [[sigma]]$ and $\mu = [[mu]]$.
         """,
         parts=[
             Number(
@@ -55,7 +56,7 @@ def question(draw):
             ),
             Number(
                 """
-                If a proportion $v$ of people is immune, $p$ becomes $(1 - v) p$. What $v$, from 0
+                If a proportion $z$ of people is immune, $p$ becomes $(1 - z) p$. What $z$, from 0
                 to 1, brings the reproduction number to 1?
                 """,
                 immune,
@@ -67,8 +68,8 @@ def question(draw):
         $\sigma/(\sigma + \mu) = [[survival:4]]$. It then infects $p/\mu$ people, which gives
         $[[k_v:4]]$ on average. An exposed person infects $q/(\delta + d) = [[k_h:4]]$ mosquitoes.
 
-        The product is $R_0^2 = [[square:4]]$, so $R_0 = [[r0:3]]$. Finally, $(1 - v) R_0^2 = 1$
-        gives $v = [[immune:3]]$.
+        The product is $R_0^2 = [[square:4]]$, so $R_0 = [[r0:3]]$. Finally, $(1 - z) R_0^2 = 1$
+        gives $z = [[immune:3]]$.
         """,
         values=locals(),
     )

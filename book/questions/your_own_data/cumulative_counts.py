@@ -30,8 +30,8 @@ def question(draw):
             ),
             Number(
                 """
-                The reporting fraction is [[rho]]. Estimate the number of infections behind the
-                reports of week 5.
+                The reporting fraction is [[rho]]. Ignore any delay in reporting. Estimate the
+                number of new infections in week 5, reported or not.
                 """,
                 infections,
                 slips={"Divide by the reporting fraction.": last * rho},

@@ -21,7 +21,7 @@ def question(draw):
     spread = sqrt((expected - 1) * (expected - 2) / (weeks - 1))
     z = (runs - expected) / spread
     draw.require(z < -2.6 or abs(z) < 1)
-    pattern = "There are too few runs: the model misses a pattern."
+    pattern = "There are too few runs: the model does not describe a pattern in the data."
     noise = "The number of runs is consistent with independent noise."
     right, wrong = (pattern, noise) if z < -2 else (noise, pattern)
 
@@ -36,8 +36,9 @@ def question(draw):
         The figure shows the residuals of a fit: [[above]] are positive and [[below]] are
         negative. A run is a block of consecutive residuals with the same sign. It ends where the
         sign changes, and may have length 1. With $p$ positive and $n$ negative independent
-        residuals, the expected number of runs is $1 + 2 p n/(p + n)$. Its standard deviation here
-        is [[spread:2]].
+        residuals, the expected number of runs is $1 + 2 p n/(p + n)$. The standard deviation of
+        the number of runs is here [[spread:2]]. Treat a difference of more than two standard
+        deviations as evidence against independence.
         """,
         parts=[
             Number(

@@ -37,7 +37,10 @@ def question(draw):
         """,
         parts=[
             Number(
-                "Find the derivative of the total population when $E = [[E]]$ and $I = [[I]]$.",
+                """
+                Find the derivative of the total population, in people per day, when $E = [[E]]$
+                and $I = [[I]]$.
+                """,
                 extra,
                 slips={"That is what it should be. Add the four equations as they are written.": 0},
             ),

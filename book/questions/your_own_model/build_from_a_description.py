@@ -21,10 +21,11 @@ def question(draw):
     return Question(
         text=r"""
         Build this model with `hv.Model`. There are $N = 1000$ people in $S_h$, $I_h$ and $R_h$,
-        with no births or deaths. They are infected with the flow $0.4\, a S_h I_v/N$, and recover
-        at the rate [[gamma]] per day. They lose immunity at the rate $1/[[days]]$ per day.
+        with no births or deaths. The flow from $S_h$ to $I_h$ is $0.4\, a S_h I_v/N$. Infectious
+        people recover at the rate [[gamma]] per day. Recovered people become susceptible again at
+        the rate $1/[[days]]$ per day.
 
-        Each day [[A]] susceptible mosquitoes emerge. They become infectious with the flow
+        Each day [[A]] susceptible mosquitoes emerge. The flow from $S_v$ to $I_v$ is
         $0.5\, a S_v I_h/N$. All mosquitoes die at the rate 0.1 per day. The biting rate is
         $a = [[a]]$ per day.
         """,

@@ -19,8 +19,9 @@ def question(draw):
     return Question(
         text="""
         A village has [[N]] people, [[m]] animals and [[M]] mosquitoes. Each mosquito bites [[a]]
-        times a day, and chooses every person or animal with the same probability. The animals
-        cannot be infected.
+        times a day, and chooses every person or animal with the same probability. A virus passes
+        between people and mosquitoes, with a fixed probability for each bite. The animals cannot
+        be infected.
         """,
         parts=[
             Number(
@@ -30,8 +31,9 @@ def question(draw):
             ),
             Number(
                 """
-                Now [[removed]]% of the animals are moved away. The mosquitoes do not change. By
-                what factor is $R_0$, the spectral radius of $F V^{-1}$, multiplied?
+                Now [[removed]]% of the animals are moved away. The number of mosquitoes and their
+                biting rate do not change. By what factor is $R_0$, the spectral radius of
+                $F V^{-1}$, multiplied?
                 """,
                 factor,
                 slips={

@@ -21,13 +21,14 @@ def question(draw):
 
     return Question(
         text=r"""
-        In a model of Zika, $R_0^2$ is proportional to three factors: the number of mosquitoes,
-        the probability that a mosquito survives the incubation, and its mean infectious period.
+        In a model of Zika, $R_0^2$ is proportional to the product of three factors: the number of
+        mosquitoes, the probability that a mosquito survives the incubation, and its mean
+        infectious period.
 
-        Mosquitoes emerge in constant numbers. They die at the rate $\mu = [[mu]]$ per day, and
-        exposed ones become infectious at the rate $\alpha = [[alpha]]$ per day. Then
-        $R_0 = [[r0]]$. Now fumigation kills all kinds of mosquitoes at the further rate
-        $L = [[L]]$ per day.
+        The recruitment of mosquitoes is constant. They die at the rate $\mu = [[mu]]$ per day,
+        and exposed ones become infectious at the rate $\alpha = [[alpha]]$ per day. Without
+        fumigation, $R_0 = [[r0]]$. Fumigation adds $L = [[L]]$ per day to the death rate of every
+        mosquito.
         """,
         parts=[
             Number(
@@ -47,7 +48,9 @@ def question(draw):
                     "The number of mosquitoes also falls.": r0 * sqrt(ratio * survival),
                 },
             ),
-            Choice("What holds with fumigation?", right, {wrong: "Compare the new $R_0$ with 1."}),
+            Choice(
+                "What is true with fumigation?", right, {wrong: "Compare the new $R_0$ with 1."}
+            ),
         ],
         solution=r"""
         The probability changes from $\alpha/(\alpha + \mu)$ to $\alpha/(\alpha + \mu + L)$, a

@@ -16,9 +16,9 @@ def question(draw):
 
     return Question(
         text=r"""
-        The variables $s$, $e$ and $i$ are the mosquito compartments, divided by the number of
-        mosquitoes before fumigation. So $n = s + e + i$ is 1 at $t = 0$. With the force of
-        infection $f$,
+        The variables $s$, $e$ and $i$ are the susceptible, exposed and infectious mosquitoes,
+        divided by the number of mosquitoes before fumigation. So $n = s + e + i$ is 1 at $t = 0$.
+        With the force of infection $f$,
 
         $$s' = \mu - f s - (\mu + L) s,$$
 
@@ -26,7 +26,8 @@ def question(draw):
 
         $$i' = \alpha e - (\mu + L) i.$$
 
-        The rates are $\mu = [[mu]]$ and $L = [[L]]$ per day.
+        The natural death rate is $\mu = [[mu]]$ per day, and the rate of fumigation is
+        $L = [[L]]$ per day. You do not need the values of $f$ and $\alpha$.
         """,
         parts=[
             Number(
