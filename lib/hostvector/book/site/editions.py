@@ -8,10 +8,11 @@ from babel import Locale
 from sphinx.application import Sphinx
 
 from hostvector.book.translation.edition import MANUAL, NOTICE
-from hostvector.core.language import SOURCE_LANGUAGE, tr
+from hostvector.core.language import SOURCE_LANGUAGE, language, tr
 
 
 def setup(app: Sphinx) -> None:
+    app.setup_extension("hostvector.book.site.controls")
     app.add_config_value("hostvector_translated", False, "html")
     app.add_config_value("hostvector_editions", [], "html")  # the languages beside English
     app.add_config_value("hostvector_folder", "", "html")  # of this one, from the top of the site
@@ -28,11 +29,11 @@ def _add_switch(app: Sphinx, page: str, _: str, context: dict[str, Any], *__: An
         return
     here, uri = app.config.hostvector_folder, app.builder.get_target_uri(page)
 
-    def link(language: str, kind: str, text: str) -> str:
+    def link(code: str, kind: str, text: str) -> str:
         start = posixpath.dirname(posixpath.join("/", here, uri))
-        address = posixpath.relpath(posixpath.join("/", folder_of(language), uri), start)
+        address = posixpath.relpath(posixpath.join("/", folder_of(code), uri), start)
         return (
-            f'<a class="{kind}" href="{html.escape(address)}" hreflang="{language}">'
+            f'<a class="{kind}" href="{html.escape(address)}" hreflang="{code}">'
             f"{html.escape(text)}</a>"
         )
 
@@ -48,5 +49,5 @@ def _add_switch(app: Sphinx, page: str, _: str, context: dict[str, Any], *__: An
             words.append(link(SOURCE_LANGUAGE, "hv-original", tr("Read the English original.")))
         top += f'<p class="hv-translated">{" ".join(words)}</p>'
     context["body"] = top + context["body"]
-    if links:
+    if links and language() == SOURCE_LANGUAGE:  # every page of a translation has it
         app.add_js_file("hostvector-languages.js", loading_method="defer", priority=450)

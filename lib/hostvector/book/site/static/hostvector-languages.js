@@ -1,4 +1,5 @@
 // Keeps the switch of language in sight, and makes it lead to the same place on the other page.
+// Gives the search and the copy buttons their words.
 (() => {
   "use strict";
   // Every edition has these in the same order, though their ids differ.
@@ -6,7 +7,8 @@
 
   function placeInSight() {
     const line = window.innerHeight / 4;
-    const passed = (place) => place.checkVisibility?.() !== false && place.getBoundingClientRect().top < line;
+    const passed = (place) =>
+      place.checkVisibility?.() !== false && place.getBoundingClientRect().top < line;
     return places.findLastIndex(passed);
   }
 
@@ -25,9 +27,20 @@
     link.classList.add("btn", "btn-sm");
     bar.prepend(link);
   }
-  if (bar) document.querySelector(".hv-languages").remove();
+  if (bar) document.querySelector(".hv-languages")?.remove();
 
   const place = places[/^#place-(\d+)$/.exec(location.hash)?.[1]];
   const target = place?.id ? place : place?.closest("[id]");
-  if (target) history.replaceState(history.state, "", `#${target.id}`);
+  if (target) location.replace(`#${target.id}`);
+
+  const block = document.getElementById("hv-controls");
+  if (!block) return;
+  const words = JSON.parse(block.textContent);
+  // biome-ignore-start lint/correctness/noUndeclaredVariables: from doctools.js and copybutton.js
+  Object.assign(Documentation.TRANSLATIONS, words);
+  if (typeof messages === "undefined") return;
+  const copying = messages.en;
+  for (const [key, english] of Object.entries(copying)) copying[key] = words[english] ?? english;
+  iconCopy = iconCopy.replace("Copy to clipboard", words["Copy to clipboard"]);
+  // biome-ignore-end lint/correctness/noUndeclaredVariables: as above
 })();
