@@ -14,7 +14,8 @@ import hostvector
 LIBRARY = Path(hostvector.__file__).parent
 SHARED = ["old_paths", "core", "display", "ode", "analysis", "teaching"]
 SHARED += ["model", "plot", "explorer", "papers"]
-METHODS = ["stochastic", "control", "data", "fitting", "symbolic", "bifurcation", "report"]
+METHODS = ["periodic", "sensitivity", "stochastic", "control", "data", "fitting"]
+METHODS += ["symbolic", "bifurcation", "report"]
 PUBLISHING = ["book", "cli", "__main__"]
 ORDER = SHARED + METHODS + PUBLISHING
 MOST_SHARED_LINES = 8_800

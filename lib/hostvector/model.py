@@ -9,7 +9,6 @@ import sympy as sp
 from .analysis.r0 import reproduction
 from .analysis.r0.formula import NextGeneration, next_generation, r0_formula
 from .analysis.r0.threshold import threshold
-from .analysis.sensitivity import elasticities
 from .analysis.stability.equilibria import Equilibrium, equilibria
 from .core import building
 from .core.flows import Flow
@@ -95,9 +94,9 @@ class Model:
         return self._system.jacobian
 
     def disease_free(self, values: Values, initial: Values | None = None) -> dict[str, Any]:
-        """The state at which R0 is taken.
+        """The disease-free equilibrium, at which R0 is taken.
 
-        It is where the model settles from `initial`, once the infection has been removed.
+        The model converges to it from `initial`, once the infection has been removed.
         """
         return reproduction.disease_free(self._system, values, initial)
 
@@ -131,7 +130,13 @@ class Model:
         With `period`, it is the threshold of a model whose rates repeat. With `at`, it is
         taken at that state, in which a compartment left out is 0.
         """
-        return reproduction.r0_of_sets(self._system, values, initial, period, at)
+        if at is not None:
+            return reproduction.r0_at_state(self._system, values, initial, period, at)
+        if period is None:
+            return reproduction.r0_of_sets(self._system, values, initial)
+        from .periodic import periodic_r0_of_sets
+
+        return periodic_r0_of_sets(self._system, values, initial, period)
 
     def elasticities(
         self, values: Values, initial: Values | None = None, of: str = "R0"
@@ -140,13 +145,19 @@ class Model:
 
         `of` may name a compartment or an entry of `where`, at the stable endemic equilibrium.
         """
+        from .sensitivity import elasticities
+
         return elasticities(self._system, values, initial, of)
 
     def threshold(
         self, name: str, values: Values, initial: Values | None = None, period: float | None = None
     ) -> float:
         """The value of one parameter at which R0 = 1; of several, the nearest to its own."""
-        return threshold(self._system, str(name), values, initial, period)
+        if period is None:
+            return threshold(self._system, str(name), values, initial)
+        from .periodic import periodic_threshold
+
+        return periodic_threshold(self._system, str(name), values, initial, period)
 
     def equilibria(self, values: Values, initial: Values | None = None) -> list[Equilibrium]:
         """Every non-negative equilibrium: `disease_free` first, then by number infected."""
@@ -219,7 +230,7 @@ class Model:
         step: float | None = None,
         executor: Executor | None = None,
     ) -> Run:
-        """Runs with chance, in whole individuals: exact, or by leaps of `step`.
+        """Stochastic runs, in whole individuals: by Gillespie's method, or tau-leaping by `step`.
 
         Each curve has the shape (runs, times).
         """
@@ -249,7 +260,7 @@ class Model:
     ) -> "Fit":
         """Maximum likelihood on the counts of `flow`, a pair (source, target).
 
-        `free` maps parameters, and compartments' starting values, to ranges. `initial` holds at
+        `free` maps parameters, and compartments' initial values, to ranges. `initial` holds at
         the time `start`, by default the first edge of `cases`. With `endemic`, each trial starts
         at its own endemic equilibrium, and `initial` gives only the totals.
         """

@@ -88,7 +88,7 @@ class Problem:
     def r0(self, values: Array) -> Array:
         """R0 at some values of the parameter, and NaN where the model has none."""
         with suppress(ModelError), warnings.catch_warnings(action="ignore"):
-            return r0_of_sets(self.system, self.values | {self.name: values}, self.initial, None)
+            return r0_of_sets(self.system, self.values | {self.name: values}, self.initial)
         if len(values) == 1:
             return np.array([np.nan])
         return np.concatenate([self.r0(half) for half in np.array_split(values, 2)])

@@ -27,6 +27,10 @@ class Sets:
     def varied(self) -> list[str]:
         return [name for name, value in self.values.items() if isinstance(value, np.ndarray)]
 
+    @property
+    def has_arrays(self) -> bool:
+        return any(map(is_array, (self.values | self.initial).values()))
+
     def pick(self, which: Any) -> "Sets":
         def part(given: Mapping[str, Any]) -> dict[str, Any]:
             return {k: v[which] if isinstance(v, np.ndarray) else v for k, v in given.items()}

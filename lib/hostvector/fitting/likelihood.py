@@ -110,7 +110,7 @@ class Likelihood:
 
     def r0(self, points: Array) -> Array:
         with warnings.catch_warnings(action="ignore"):  # of an R0 of 0 that a search passes
-            r0 = r0_of_sets(self.system, *self.inputs(points), period=None)
+            r0 = r0_of_sets(self.system, *self.inputs(points))
         return np.broadcast_to(r0, points.shape[:-1])
 
     def is_accurate(self, point: Array) -> bool:

@@ -7,11 +7,11 @@ from functools import lru_cache
 
 import sympy as sp
 
-from ..analysis.sensitivity import elasticities
 from ..core.errors import ModelError
 from ..core.inputs import Values
 from ..core.language import translatable
 from ..core.system import System
+from ..sensitivity import elasticities
 from .algebra import TooLong, at_values, factored, powers
 from .derivation import Derivation, step
 from .disease_free import Basis, Sample, basis_of, close

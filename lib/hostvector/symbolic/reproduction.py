@@ -180,7 +180,7 @@ def checked_r0(basis: Basis) -> Reproduction:
     notation = found.notation.fork()
 
     def agrees(sample: Sample) -> bool:
-        numerical = r0_of_sets(basis.system, sample.parameters, sample.initial, None)
+        numerical = r0_of_sets(basis.system, sample.parameters, sample.initial)
         return close(at_values([found.formula], notation.where, sample.values), numerical)
 
     basis.check("R0", agrees)

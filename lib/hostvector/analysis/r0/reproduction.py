@@ -10,7 +10,7 @@ import numpy as np
 from ...core.errors import ModelError, quoted
 from ...core.inputs import Values, by_name, parameter_list
 from ...core.schedule import schedules_in
-from ...core.sets import Sets, is_array, read_sets
+from ...core.sets import read_sets
 from ...core.system import Array, System
 from ..batches import Split, in_batches, same_or_split
 from ..disease_free.initial_condition import given_state
@@ -45,19 +45,8 @@ def r0_of_batch(system: System, p: Array, given: Array) -> Array:
     return radius(*checked_matrices(system, p, DiseaseFreeBatch(system, p, given).state))
 
 
-def r0_of_sets(
-    system: System, values: Values, initial: Values | None, period: Any, at: Values | None = None
-) -> Any:
+def r0_of_sets(system: System, values: Values, initial: Values | None) -> Any:
     """R0 for a reader's values, of which some may be arrays."""
-    if at is not None:
-        if initial is not None or period is not None:
-            raise ModelError(
-                "`at` gives the state itself, with constant rates. Leave out `initial` and "
-                "`period`, or else leave out `at`."
-            )
-        return _at_state(system, values, by_name(at, "at", system.names))
-    if period is not None:
-        return _periodic(system, values, initial, period)
     emptied: set[str] = set()
 
     def work(p: Array, given: Array) -> Array:
@@ -78,7 +67,15 @@ def r0_of_sets(
     return result if np.ndim(result) else float(result)
 
 
-def _at_state(system: System, values: Values, at: Values) -> Any:
+def r0_at_state(
+    system: System, values: Values, initial: Values | None, period: float | None, at: Values
+) -> Any:
+    if initial is not None or period is not None:
+        raise ModelError(
+            "`at` gives the state itself, with constant rates. Leave out `initial` and "
+            "`period`, or else leave out `at`."
+        )
+
     def work(p: Array, state: Array) -> Array:
         require_r0(system)
         state = np.nan_to_num(state)
@@ -91,7 +88,7 @@ def _at_state(system: System, values: Values, at: Values) -> Any:
             )
         return radius(*checked_matrices(system, p, state))
 
-    result = _for_sets(system, work, values, at)
+    result = _for_sets(system, work, values, by_name(at, "at", system.names))
     return result if np.ndim(result) else float(result)
 
 
@@ -117,10 +114,6 @@ def disease_free(system: System, values: Values, initial: Values | None) -> dict
     return dict(zip(system.compartments, state if state.ndim > 1 else state.tolist(), strict=True))
 
 
-def _has_arrays(sets: Sets) -> bool:
-    return any(map(is_array, (sets.values | sets.initial).values()))
-
-
 def _for_sets(
     system: System, work: Callable[[Array, Array], Array], values: Values, initial: Values | None
 ) -> Array:
@@ -128,7 +121,7 @@ def _for_sets(
     sets = read_sets(system, values, {} if initial is None else initial)
     first = sets.pick(0)
     p, given = columns(system, *numbers(system, first.values, first.initial))
-    if not _has_arrays(sets):
+    if not sets.has_arrays:
         return work(p, given)[..., 0]
     p, given = (np.repeat(column, len(sets.numbers), axis=1) for column in (p, given))
     for name, value in sets.values.items():
@@ -136,19 +129,3 @@ def _for_sets(
     for name, value in sets.initial.items():
         given[system.compartments.index(name)] = value
     return in_batches(work, p, given, sets.describe)
-
-
-def _periodic(system: System, values: Values, initial: Values | None, period: Any) -> Any:
-    from .periodic import periodic_r0
-
-    sets = read_sets(system, values, {} if initial is None else initial)
-    if not _has_arrays(sets):
-        return periodic_r0(system, values, initial, period)
-    result = np.empty(len(sets.numbers))
-    for i in sets.numbers:
-        one = sets.pick(i)
-        try:
-            result[i] = periodic_r0(system, one.values, one.initial, period)
-        except ModelError as error:
-            raise ModelError(f"{sets.describe(i)} fails. {error}") from None
-    return result

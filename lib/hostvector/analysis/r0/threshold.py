@@ -9,7 +9,7 @@ import numpy as np
 from scipy.optimize import brentq, minimize_scalar
 
 from ...core.errors import ModelError
-from ...core.inputs import Values, by_name, check_parameter, number
+from ...core.inputs import Values, by_name, check_parameter
 from ...core.parsing import spelt_as
 from ...core.system import System
 from ..disease_free.convergence import NoConvergence
@@ -26,26 +26,19 @@ BISECTIONS = 45
 EXTREMUM_ACCURACY = 1e-7  # as a share of the step
 
 
-def threshold(
-    system: System, name: str, values: Values, initial: Values | None, period: Any
-) -> float:
-    """Search outwards from the given value, and return the nearest at which R0 is 1."""
+def with_parameter(system: System, name: str, values: Values) -> tuple[str, dict[str, Any]]:
+    """The checked name, and `values` with the parameter at 1 if it was left out."""
     name = spelt_as(name, system.names)
     check_parameter(name, system.parameters)
-    values = {name: 1.0} | by_name(values, "values", system.names)
-    if period is not None:
-        from .periodic import periodic_r0
+    return name, {name: 1.0} | by_name(values, "values", system.names)
 
-        own = number(values[name], f"For its threshold, the value of {name!r}")
-        return _search(
-            lambda x: periodic_r0(system, values | {name: x}, initial, period, quiet=True),
-            name,
-            own,
-        )
+
+def threshold(system: System, name: str, values: Values, initial: Values | None) -> float:
+    name, values = with_parameter(system, name, values)
     p, given = numbers(system, values, initial)
     require_r0(system)
     i = system.parameters.index(name)
-    return _search(lambda x: r0(system, [*p[:i], x, *p[i + 1 :]], given), name, p[i])
+    return nearest_threshold(lambda x: r0(system, [*p[:i], x, *p[i + 1 :]], given), name, p[i])
 
 
 class _Excess:
@@ -79,7 +72,8 @@ class _Excess:
         return value != 0 and not 1 / FAR < value / self.centre < FAR
 
 
-def _search(r0_at: Callable[[float], float], name: str, own: float) -> float:
+def nearest_threshold(r0_at: Callable[[float], float], name: str, own: float) -> float:
+    """Search outwards from the value `own`, and return the nearest at which R0 is 1."""
     excess = _Excess(r0_at, own)
     centre = excess.centre
     up, down = [centre * f for f in _FACTORS], [*(centre / f for f in _FACTORS), 0.0]

@@ -5,13 +5,13 @@ from math import ceil
 import numpy as np
 import sympy as sp
 
-from ....core.errors import ModelError
-from ....core.inputs import Values, by_name, number, parameter_list
-from ....core.parsing import TIME
-from ....core.schedule import Schedule, pieces, schedules_in
-from ....core.system import Array, System
-from ...batches import evaluated
-from ...disease_free.uninfected import uninfected
+from ..analysis.batches import evaluated
+from ..analysis.disease_free.uninfected import uninfected
+from ..core.errors import ModelError
+from ..core.inputs import Values, by_name, number, parameter_list
+from ..core.parsing import TIME
+from ..core.schedule import Schedule, pieces, schedules_in
+from ..core.system import Array, System
 
 CELLS = 256  # in the coarsest mesh
 GAUSS = 0.5 + np.array([-1, 1]) * 3**0.5 / 6

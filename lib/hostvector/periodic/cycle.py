@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from ....core.errors import ModelError, quoted
-from ....core.system import Array
-from ....ode.solver import UNDEFINED, integrate
-from ...disease_free.convergence import EXTINCT
-from ...disease_free.initial_condition import Start
-from ...disease_free.roles import roles_of
-from ...disease_free.state import DiseaseFree, TotalNeeded
-from ...disease_free.uninfected import Mask, uninfected
-from ...disease_free.zero_flows import without_zero_flows
+from ..analysis.disease_free.convergence import EXTINCT
+from ..analysis.disease_free.initial_condition import Start
+from ..analysis.disease_free.roles import roles_of
+from ..analysis.disease_free.state import DiseaseFree, TotalNeeded
+from ..analysis.disease_free.uninfected import Mask, uninfected
+from ..analysis.disease_free.zero_flows import without_zero_flows
+from ..core.errors import ModelError, quoted
+from ..core.system import Array
+from ..ode.solver import UNDEFINED, integrate
 from .period import Mesh, Period
 
 RTOL, FINE_ATOL, COARSE_ATOL = 1e-11, 1e-130, 1e-15  # the last two are shares of a peak

@@ -7,14 +7,14 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.sparse.csgraph import connected_components
 
-from ....core.errors import ModelError, quoted
-from ....core.inputs import Values
-from ....core.system import Array, System
-from ...batches import in_batches
-from ...disease_free.initial_condition import given_state
-from ...disease_free.roles import roles_of
-from ...disease_free.state import SLOW
-from ..next_generation import require_infection, sound_matrices
+from ..analysis.batches import in_batches
+from ..analysis.disease_free.initial_condition import given_state
+from ..analysis.disease_free.roles import roles_of
+from ..analysis.disease_free.state import SLOW
+from ..analysis.r0.next_generation import require_infection, sound_matrices
+from ..core.errors import ModelError, quoted
+from ..core.inputs import Values
+from ..core.system import Array, System
 from .cycle import Cycle
 from .period import Mesh, Period
 
@@ -47,7 +47,7 @@ def periodic_r0(
                 warnings.warn(
                     f"R0 is 0 where {quoted(empty)} ends up empty even without infection. An "
                     "outbreak may still come before that.",
-                    stacklevel=5,
+                    stacklevel=4,
                 )
             return r0
         if finest and fineness > 1:

@@ -3,20 +3,20 @@
 import numpy as np
 import sympy as sp
 
-from ..core.derivatives import derivatives
-from ..core.errors import ModelError, suggestion
-from ..core.inputs import Values
-from ..core.parsing import spelt_as
-from ..core.system import Array, System
-from .batches import in_batches
-from .conservation import conserved, pivots
-from .disease_free.convergence import Convergence
-from .disease_free.roles import roles_of
-from .disease_free.state import DiseaseFreeBatch, columns
-from .disease_free.zero_flows import without_zero_flows
-from .r0.next_generation import TRACES, checked_matrices, matrices, radius, require_r0
-from .r0.reproduction import numbers, r0_of_batch
-from .stability.equilibria import equilibria
+from .analysis.batches import in_batches
+from .analysis.conservation import conserved, pivots
+from .analysis.disease_free.convergence import Convergence
+from .analysis.disease_free.roles import roles_of
+from .analysis.disease_free.state import DiseaseFreeBatch, columns
+from .analysis.disease_free.zero_flows import without_zero_flows
+from .analysis.r0.next_generation import TRACES, checked_matrices, matrices, radius, require_r0
+from .analysis.r0.reproduction import numbers, r0_of_batch
+from .analysis.stability.equilibria import equilibria
+from .core.derivatives import derivatives
+from .core.errors import ModelError, suggestion
+from .core.inputs import Values
+from .core.parsing import spelt_as
+from .core.system import Array, System
 
 STEPS = np.array([1e-5, -1e-5, 2e-5, -2e-5])  # relative, for a derivative
 DECIMALS = 9  # those beyond are rounding error
