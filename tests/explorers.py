@@ -45,7 +45,9 @@ def state_of(explorer):
 
 def model_of(spec):
     flows = [(hv.Infection if new else hv.Flow)(*rest) for new, *rest in spec["source"]["flows"]]
-    return hv.Model(flows, [spec["classes"][i] for i in spec["infected"]], spec["source"]["where"])
+    return hv.Model(
+        flows, [spec["compartments"][i] for i in spec["infected"]], spec["source"]["where"]
+    )
 
 
 def arguments(spec, setting):
@@ -54,8 +56,8 @@ def arguments(spec, setting):
         hv.Schedule(dict(zip(v["times"], v["values"], strict=True))) if isinstance(v, dict) else v
         for v in setting
     ]
-    named = dict(zip(spec["parameters"] + spec["classes"], setting, strict=True))
-    return [{name: named[name] for name in spec[kind]} for kind in ("parameters", "classes")]
+    named = dict(zip(spec["parameters"] + spec["compartments"], setting, strict=True))
+    return [{name: named[name] for name in spec[kind]} for kind in ("parameters", "compartments")]
 
 
 def settings_of(spec):
@@ -107,6 +109,6 @@ def assert_agrees_with_python(folder, state, model):
         # Odeint cannot stop so soon after the start as the script's first steps do.
         keep = (times == times[0]) | (times - times[0] > 1e-9 * np.ptp(times))
         run = model.simulate(values, initial, times[keep])
-        for name, curve in zip(spec["classes"], curves[:, keep], strict=True):
+        for name, curve in zip(spec["compartments"], curves[:, keep], strict=True):
             error = np.abs(curve - run[name]).max()
             assert error <= 1e-4 * run[name].max(), f"{name} is off by {error} {where}"

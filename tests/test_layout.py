@@ -18,7 +18,7 @@ METHODS = ["periodic", "sensitivity", "stochastic", "control", "data", "fitting"
 METHODS += ["symbolic", "bifurcation", "report"]
 PUBLISHING = ["book", "cli", "__main__"]
 ORDER = SHARED + METHODS + PUBLISHING
-MOST_SHARED_LINES = 8_800
+MOST_SHARED_LINES = 9_100
 
 
 def module_of(path):

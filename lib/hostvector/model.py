@@ -53,7 +53,7 @@ class Model:
     ) -> "Model":
         """A model copied from a paper, with each compartment's right-hand side as text.
 
-        `new_infections` maps a compartment to the part of its right-hand side that is new infection.
+        `new_infections` maps a compartment to the part of its equation that is new infection.
         """
         return _around(building.from_equations(equations, new_infections, infected, where))
 

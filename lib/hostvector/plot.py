@@ -13,7 +13,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba
 from matplotlib.lines import Line2D
 
-from .core.inputs import Values, check_class_names, parameter_list, state_array
+from .core.inputs import Values, check_compartment_names, parameter_list, state_array
 from .core.language import tr, translatable
 from .core.typesetting import latex
 from .display.colours import KINDS, OTHERS, looks
@@ -165,7 +165,7 @@ def vector_field(
     The other compartments are held at `state`, usually an equilibrium, which is marked.
     """
     system = system_of(model)
-    check_class_names(system, ranges)
+    check_compartment_names(system, ranges)
     (x, x_range), (y, y_range) = ranges.items()
     i, j = (system.compartments.index(name) for name in (x, y))
     held, p = state_array(system, state), parameter_list(system, values)

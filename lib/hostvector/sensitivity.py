@@ -64,7 +64,7 @@ def _of_r0(system: System, p: Array, given: Array) -> Array:
     def nearby(q: Array, given: Array) -> Array:
         path, active = point.path, without_zero_flows(system, q)
         if active is not point.system:  # the change starts a flow, such as (1 - e)*S at e = 1
-            path = Convergence(active, p, point.state, point.let_go)
+            path = Convergence(active, p, point.state, point.dying_out)
         if path.keeps_laws(q).all():
             # Unchecked, as a share that stands at 1 has a derivative there all the same.
             return radius(*matrices(system, q, path.moved(point.state, q))[:2])

@@ -79,6 +79,15 @@ def test_stored_runs_still_know_their_model():
         stored["sample"].incidence("S", "I")
 
 
+def test_what_stored_equations_left_open_keeps_its_compartments():
+    """As version 2 pickled it, within a model that was given as equations."""
+    doubt = pickle.loads(
+        b"ccopy_reg\n_reconstructor\n(chostvector.core.flows\nDoubt\nc__builtin__\nobject\nNtR"
+        b"(dVclasses\n(VI\nVR\ntsVquestion\nVwhy\nsb."
+    )
+    assert vars(doubt) == {"compartments": ("I", "R"), "question": "why"}
+
+
 def test_stored_cases_keep_their_counts_and_their_source():
     cases = written_by(2)["cases"]
     counts = [4, 19, 66, np.nan, 455, 521, 470, 481]

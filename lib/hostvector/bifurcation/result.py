@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..core.errors import ModelError, suggestion
+from ..core.errors import ModelError, check_compartment
 from ..core.language import term, tr, translatable
 from ..core.parsing import spelt_as
 from ..core.system import Array
@@ -149,8 +149,8 @@ class Bifurcation:
         if name is None:
             return next((n for n in self.infected if n[0] in "Ii"), self.infected[0])
         known = self.branches[0].states
-        if (name := spelt_as(str(name), known)) not in known:
-            raise ModelError(f"The model has no compartment {name!r}. {suggestion(name, known)}")
+        name = spelt_as(str(name), known)
+        check_compartment(name, known)
         return name
 
     def _is_r0(self, against: str | None) -> bool:

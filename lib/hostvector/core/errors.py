@@ -1,6 +1,6 @@
 """The library's one error, and the wording that its messages share."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from difflib import get_close_matches
 from unicodedata import normalize
 
@@ -26,6 +26,11 @@ def suggestion(name: object, known: Iterable[str]) -> str:
     if match := nearest(name, known):
         return f"Did you mean {match!r}?"
     return f"It has {quoted(known)}." if known else "It has none."
+
+
+def check_compartment(name: str, known: Collection[str]) -> None:
+    if name not in known:
+        raise ModelError(f"The model has no compartment {name!r}. {suggestion(name, known)}")
 
 
 def quoted(names: Iterable[object]) -> str:

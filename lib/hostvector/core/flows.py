@@ -1,6 +1,7 @@
 """Flows: the arrows of a compartment diagram."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from .errors import ModelError
 from .parsing import check_name, parse
@@ -38,5 +39,10 @@ class Infection(Flow):
 class Doubt:
     """What equations leave open about the flows into, out of and among some compartments."""
 
-    classes: tuple[str, ...]
+    compartments: tuple[str, ...]
     question: str
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        if "classes" in state:  # their name in an earlier release
+            vars(self)["compartments"] = vars(self).pop("classes")

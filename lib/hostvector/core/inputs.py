@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .errors import ModelError, nearest, quoted, suggestion
+from .errors import ModelError, check_compartment, nearest, quoted, suggestion
 from .parsing import folded, spelt_as
 from .system import Array, System
 
@@ -83,11 +83,9 @@ def check_parameter(name: str, known: Collection[str]) -> None:
         raise ModelError(f"The model has no parameter {name!r}. {suggestion(name, known)}")
 
 
-def check_class_names(system: System, given: Collection[str]) -> None:
+def check_compartment_names(system: System, given: Collection[str]) -> None:
     for name in given:
-        if name not in system.compartments:
-            hint = suggestion(name, system.compartments)
-            raise ModelError(f"The model has no compartment {name!r}. {hint}")
+        check_compartment(name, system.compartments)
 
 
 def parameter_list(system: System, values: Values) -> list[float]:
@@ -98,7 +96,7 @@ def parameter_list(system: System, values: Values) -> list[float]:
 
 def state_array(system: System, initial: Values) -> Array:
     initial = by_name(initial, "initial", system.names)
-    check_class_names(system, initial)
+    check_compartment_names(system, initial)
     state = []
     for name in system.compartments:
         state.append(number(initial.get(name, 0), f"The initial value of {name!r}"))

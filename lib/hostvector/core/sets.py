@@ -7,7 +7,14 @@ from typing import Any
 import numpy as np
 
 from .errors import ModelError
-from .inputs import Values, by_name, check_class_names, check_parameter_names, number, state_array
+from .inputs import (
+    Values,
+    by_name,
+    check_compartment_names,
+    check_parameter_names,
+    number,
+    state_array,
+)
 from .numerals import numeral
 from .schedule import Schedule
 from .system import Array, System
@@ -68,7 +75,7 @@ def read_sets(system: System, values: Values, initial: Values, times: int = 1) -
             "times, or fewer sets at once."
         )
     check_parameter_names(system, values)
-    check_class_names(system, initial)
+    check_compartment_names(system, initial)
     for given, role in ((values, "value"), (initial, "initial value")):
         for name, value in given.items():
             what = f"The {role} of {name!r}"

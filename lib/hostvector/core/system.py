@@ -12,7 +12,7 @@ from scipy.sparse.csgraph import connected_components
 
 from .compiling import Compiled, compiled
 from .derivatives import derivatives
-from .errors import ModelError, suggestion
+from .errors import ModelError, check_compartment, suggestion
 from .flows import Doubt, Flow, Infection
 from .parsing import TIME, check_name, names_in, parse, spelt_as
 from .summands import split
@@ -109,9 +109,8 @@ class System:
         """The sum of the flows from `source` to `target`, for a call that counts them."""
         source, target = (end and spelt_as(end, self.names) for end in (source, target))
         for end in (source, target):
-            if end is not None and end not in self.compartments:
-                hint = suggestion(end, self.compartments)
-                raise ModelError(f"The model has no compartment {end!r}. {hint}")
+            if end is not None:
+                check_compartment(end, self.compartments)
         self.require_flows(f"Counting from {source!r} to {target!r}", (source, target))
         pairs = [(flow.source, flow.target) for flow in self.flows]
         if (source, target) not in pairs:
@@ -124,7 +123,7 @@ class System:
     def require_flows(self, what: str, pair: tuple[str | None, str | None] | None = None) -> None:
         """Refuse `what` if the model's equations leave its flows, or those of `pair`, in doubt."""
         for doubt in self.doubts:
-            if pair is None or {*pair} - {None} <= {*doubt.classes}:
+            if pair is None or {*pair} - {None} <= {*doubt.compartments}:
                 raise ModelError(
                     f"{what} needs the model's flows, and its equations do not fix "
                     f"{doubt.question}. Write the model as a list of flows."

@@ -1,11 +1,11 @@
-"""Check the arguments of `explore`, and settle what the explorer shows."""
+"""Check the arguments of `explore`, and decide what the explorer shows."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
 from ..core.errors import ModelError, suggestion
-from ..core.inputs import Values, by_name, check_class_names, number, state_array
+from ..core.inputs import Values, by_name, check_compartment_names, number, state_array
 from ..core.language import tr
 from ..core.parsing import spelt_as
 from ..core.schedule import Schedule
@@ -97,14 +97,14 @@ def checked_view(model: Model, panels: Any, hidden: Any, log: bool, time_unit: s
         _populations(model) if panels is None else panels, "panels"
     ).items():
         names = [str(name) for name in _list(names, f"The panel {title!r}")]
-        check_class_names(system_of(model), names)
+        check_compartment_names(system_of(model), names)
         if not names:
             raise ModelError(f"The panel {title!r} has no compartment.")
         shown[title] = _distinct_looks(model, names)
     if not shown:
         raise ModelError("`panels` needs at least one panel.")
     hidden = [str(name) for name in _list(hidden, "`hidden`")]
-    check_class_names(system_of(model), hidden)
+    check_compartment_names(system_of(model), hidden)
     label = tr("Time (days)") if time_unit == "days" else tr("Time ({unit})", unit=time_unit)
     return View(shown, hidden, bool(log), label if time_unit else tr("Time"))
 

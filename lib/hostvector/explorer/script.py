@@ -8,7 +8,7 @@ from importlib.resources import files
 import sympy as sp
 from sympy.printing.jscode import JavascriptCodePrinter
 
-from ..analysis.disease_free.roles import emptied, roles_of
+from ..analysis.disease_free.roles import roles_of
 from ..analysis.disease_free.uninfected import uninfected
 from ..analysis.disease_free.zero_flows import switches
 from ..analysis.r0.next_generation import TRACES
@@ -67,7 +67,6 @@ def _equations(system: System) -> str:
 def _structure(system: System) -> dict[str, object]:
     """What roles.js needs to know of the model, whatever its values."""
     roles, index = roles_of(system), {name: i for i, name in enumerate(system.compartments)}
-    cured = {system.states[i]: sp.S.Zero for i in system.infected_indices}
 
     def used(rate: sp.Expr) -> list[int]:
         return sorted(index[x.name] for x in rate.free_symbols if x.name in index)
@@ -77,11 +76,11 @@ def _structure(system: System) -> dict[str, object]:
         | {"infection": isinstance(flow, Infection), "needsInfection": uninfected_rate == 0}
         | {"uses": used(rate), "usesUninfected": used(uninfected_rate)}
         for flow, rate in zip(system.flows, system.rates, strict=True)
-        for uninfected_rate in [emptied(rate, cured)]
+        for uninfected_rate in [roles.without_infection(rate)]
     ]
     return {
         "flows": flows,
-        "healthy": roles.healthy,
+        "naive": roles.naive,
         "linear": uninfected(system).linear,
         "sharingATotal": [roles.sharing_a_total(i) for i in index.values()],
         "traces": TRACES,

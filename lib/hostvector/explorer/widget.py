@@ -169,7 +169,7 @@ def _spec(
         # With these, a saved notebook is enough to check its explorers against Python.
         "source": {"flows": flows, "where": model.where},
         "parameters": list(model.parameters),
-        "classes": list(model.compartments),
+        "compartments": list(model.compartments),
         "infected": system.infected_indices,
         "usesTime": system.uses_time,
         "infects": any(isinstance(flow, Infection) for flow in model.flows),

@@ -122,7 +122,7 @@ def _starts_naive(likelihood: Likelihood, best: Array) -> bool:
     state = curves_of(system, values, initial, likelihood.times[:3])[
         :, int(likelihood.start < edges[0])
     ]
-    touched = np.where(np.isin(range(len(state)), roles_of(system).healthy), 0, state)
+    touched = np.where(np.isin(range(len(state)), roles_of(system).naive), 0, state)
     if any(touched[group].sum() > NAIVE_SHARE * state[group].sum() for group in system.populations):
         return False
     p = parameter_list(system, next(pieces(values, edges[0], edges[1]))[2])

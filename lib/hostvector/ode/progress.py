@@ -3,6 +3,8 @@
 import sys
 from typing import TextIO
 
+from ..core.shell import running_shell
+
 PATIENCE = 2.0  # seconds
 
 
@@ -46,8 +48,7 @@ class Progress:
 
 
 def _watched_stream() -> TextIO | None:
-    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
-    if kernel := getattr(shell, "kernel", None):
+    if kernel := getattr(running_shell(), "kernel", None):
         # A notebook that takes no input is being run by a program. Jupyter shows stderr in red.
         return sys.stdout if kernel.get_parent().get("content", {}).get("allow_stdin") else None
     return sys.stderr if sys.stderr and sys.stderr.isatty() else None

@@ -33,7 +33,7 @@ class Run(Mapping[str, Array]):
 
     # A run that an earlier release stored has its curves alone.
     _model: System | None = None
-    _by_chance = False  # whether it is stochastic; stored runs have this name
+    _stochastic = False
 
     def __init__(
         self,
@@ -47,7 +47,7 @@ class Run(Mapping[str, Array]):
         self.times = times
         self._curves = dict(zip(names, curves, strict=True))
         if system is not None:
-            self._model, self._by_chance = system, stochastic
+            self._model, self._stochastic = system, stochastic
             # Copies, so that the run stays true whatever becomes of the caller's arrays.
             self._times = times.copy()
             self._start = {name: curve[..., 0].copy() for name, curve in self._curves.items()}
@@ -55,6 +55,11 @@ class Run(Mapping[str, Array]):
                 name: value if isinstance(value, Schedule) else np.array(value, dtype=float)
                 for name, value in (values or {}).items()
             }
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        if "_by_chance" in state:  # its name in an earlier release
+            self._stochastic = vars(self).pop("_by_chance")
 
     def __getitem__(self, name: str) -> Array:
         where = self._model.where if self._model else {}
@@ -91,7 +96,7 @@ class Run(Mapping[str, Array]):
         """
         if self._model is None:
             raise ModelError("This run does not know its model. Solve the model again.")
-        if self._by_chance:
+        if self._stochastic:
             raise ModelError(
                 "Stochastic runs keep no record of their flows. Take the differences of a "
                 "compartment that this flow alone fills or empties."
@@ -104,7 +109,7 @@ class Run(Mapping[str, Array]):
 
         index = pd.Index(self.times, name="time")
         if len(self._shape) > 1:
-            sets = pd.RangeIndex(self._shape[0], name="run" if self._by_chance else "set")
+            sets = pd.RangeIndex(self._shape[0], name="run" if self._stochastic else "set")
             index = pd.MultiIndex.from_product([sets, index])
         return pd.DataFrame({name: curve.ravel() for name, curve in self.items()}, index=index)
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..analysis.disease_free.convergence import EXTINCT
-from ..analysis.disease_free.initial_condition import Start
+from ..analysis.disease_free.initial_condition import InitialCondition
 from ..analysis.disease_free.roles import roles_of
 from ..analysis.disease_free.state import DiseaseFree, TotalNeeded
 from ..analysis.disease_free.uninfected import Mask, uninfected
@@ -37,7 +37,7 @@ class Cycle:
             self.start = DiseaseFree(self.system, values.mean(axis=1).tolist(), given).state
             return
         self.atol = np.full(len(given), FINE_ATOL)
-        self.mesh, initial = Mesh(period, 1), Start(self.system, given[:, None])
+        self.mesh, initial = Mesh(period, 1), InitialCondition(self.system, given[:, None])
         self.origin, self.filled_in = initial.state[:, 0], initial.filled_in
         rivals = [(self._converge(other[:, 0]), advice) for other, advice in initial.doubts]
         self.start = self._converge(self.origin)
@@ -141,10 +141,10 @@ class Cycle:
         self.present = [i for i in self.present if i not in gone]
         for members in roles.populations:
             if {*members} & {*gone} and {*members}.isdisjoint(self.present):
-                healthy, rare = [i for i in members if i in self.equations.healthy], states.copy()
-                rare[healthy] = EXTINCT
-                if (growth := self.mesh.growth(self._jacobians(rare, healthy))) > DISTINCT:
-                    raise self._too_deep(healthy)
+                naive, rare = [i for i in members if i in self.equations.naive], states.copy()
+                rare[naive] = EXTINCT
+                if (growth := self.mesh.growth(self._jacobians(rare, naive))) > DISTINCT:
+                    raise self._too_deep(naive)
                 given = start[members].any() and not self.filled_in[members].any()
                 if given and not {*members}.isdisjoint(roles.at_risk):
                     self.fading.append((members, -growth / self.period.length))

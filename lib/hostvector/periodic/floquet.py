@@ -12,6 +12,7 @@ from ..analysis.disease_free.initial_condition import given_state
 from ..analysis.disease_free.roles import roles_of
 from ..analysis.disease_free.state import SLOW
 from ..analysis.r0.next_generation import require_infection, sound_matrices
+from ..analysis.r0.reproduction import why_zero
 from ..core.errors import ModelError, quoted
 from ..core.inputs import Values
 from ..core.system import Array, System
@@ -44,11 +45,7 @@ def periodic_r0(
             names, at_risk = system.compartments, roles_of(system).at_risk
             empty = [names[i] for i in at_risk if not states[i].any()]
             if r0 == 0 and empty and not quiet:
-                warnings.warn(
-                    f"R0 is 0 where {quoted(empty)} ends up empty even without infection. An "
-                    "outbreak may still come before that.",
-                    stacklevel=4,
-                )
+                warnings.warn(why_zero(empty), stacklevel=4)
             return r0
         if finest and fineness > 1:
             raise ModelError(

@@ -101,11 +101,11 @@ def _with_the_immune(system: System, p: list[float], equilibrium: Array, given: 
     losses, roles = system.gains_and_losses(given, p, nan=0.0)[1], roles_of(system)
     state = equilibrium.copy()
     for members in system.populations:
-        alive = [i for i in members if i in roles.healthy or i in roles.origins]
+        alive = [i for i in members if i in roles.naive or i in roles.origins]
         immune = [
             i
             for i in alive
-            if i not in (*roles.healthy, *system.infected_indices) and losses[i] < slow * given[i]
+            if i not in (*roles.naive, *system.infected_indices) and losses[i] < slow * given[i]
         ]
         if immune:
             shares = given[immune] / given[alive].sum()

@@ -12,7 +12,7 @@ import sympy as sp
 
 from ..analysis.disease_free.initial_condition import given_state
 from ..analysis.disease_free.roles import roles_of
-from ..analysis.disease_free.symbolic import SymbolicPoint, present_classes, unbalanced
+from ..analysis.disease_free.symbolic import SymbolicPoint, present_compartments, unbalanced
 from ..analysis.r0.formula import next_generation, slope_at_zero
 from ..analysis.r0.next_generation import require_r0
 from ..analysis.r0.reproduction import disease_free
@@ -155,7 +155,7 @@ def _basis(system: System, present: Any, symbols: frozenset[tuple[str, str]]) ->
 
 def basis_of(system: System, initial: Values | None) -> Basis:
     require_r0(system)
-    present = present_classes(system, given_state(system, initial))
+    present = present_compartments(system, given_state(system, initial))
     return _basis(system, present, frozenset(SYMBOLS.get().items()))
 
 

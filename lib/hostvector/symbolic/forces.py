@@ -57,7 +57,7 @@ class Linearised:
 
     def _empty(self) -> list[sp.Symbol]:
         roles, present = roles_of(self.system), set(self.basis.present)
-        absent = [g for g in roles.populations if {*g} & {*roles.healthy} and not {*g} & present]
+        absent = [g for g in roles.populations if {*g} & {*roles.naive} and not {*g} & present]
         return [self.system.states[i] for group in [roles.tallies, *absent] for i in group]
 
     def _size(self, group: Group) -> sp.Expr:

@@ -1,6 +1,5 @@
 """Claims: what a paper prints, what we compute, and a verdict that code reaches."""
 
-import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -11,6 +10,7 @@ import sympy as sp
 from ..core.agreement import as_formula, formula_agrees, number_agrees, printed_number
 from ..core.errors import ModelError
 from ..core.language import tr, translatable
+from ..core.shell import running_shell
 from ..display.maths import side_by_side, width
 from ..display.tables import Markdown, escape, render_table, shown
 
@@ -253,7 +253,7 @@ def linked(row: Mapping[str, str]) -> dict[str, str]:
 
 def _running_cell() -> str:
     """The execution count of the cell that is running, if this is a notebook."""
-    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
+    shell = running_shell()
     return str(shell.displayhook.prompt_count) if shell else ""
 
 

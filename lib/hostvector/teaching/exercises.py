@@ -54,6 +54,8 @@ _SLIPS: dict[str, Callable[[complex], complex]] = {
     "fraction": lambda x: x / 100,
     "complement": lambda x: 1 - x,
 }
+# The largest right answer that could be the fraction, or the percentage, that a slip asks for.
+_LARGEST_ANSWER = {"percentage": 1, "fraction": 100}
 _CONSTANTS = {"pi": sp.pi, "π": sp.pi, "e": sp.E}
 # A number whose thousands may be set apart, and what sets them apart.
 _GROUPED = [
@@ -199,6 +201,8 @@ def _wrong_symbols(formula: sp.Expr, names: list[str]) -> str:
 def _slip(given: list[complex], expected: list[complex], tolerance: float) -> str:
     """The entry of FEEDBACK for wrong values. A formula has two, and a number one."""
     for name, slip in _SLIPS.items():
+        if len(expected) == 1 and abs(expected[0]) > _LARGEST_ANSWER.get(name, math.inf):
+            continue
         if all(given) and all(expected) and _agree(given, [*map(slip, expected)], tolerance):
             return name
     if len(expected) > 1:

@@ -1,13 +1,13 @@
 """Take the values that papermill injects into a chapter, and refuse misspelt ones."""
 
 import ast
-import sys
 from contextlib import suppress
 from typing import Any
 
 from ..core.errors import ModelError
 from ..core.hints import comma_hint
 from ..core.inputs import Values, check_parameter, number
+from ..core.shell import running_shell
 
 HEADING = "# Parameters\n"
 
@@ -32,7 +32,7 @@ def scenario(parameters: Values, /, **changes: Any) -> dict[str, float]:
 
 
 def _injected() -> dict[str, Any]:
-    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
+    shell = running_shell()
     if shell is None:
         return {}
     for count, cell in reversed(list(enumerate(shell.user_ns.get("In", [])))):

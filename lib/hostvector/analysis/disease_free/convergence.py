@@ -33,11 +33,11 @@ class Convergence:
     Only the compartments `present` are followed, so one that nothing fills stays empty.
     A population at risk whose births and deaths are in proportion to its size, but do not
     balance, is `drifting`. Its size is held, so that its proportions can converge, unless it has
-    a compartment in `let_go`.
+    a compartment in `dying_out`.
     """
 
     def __init__(
-        self, system: System, p: Array, start: Array, let_go: Collection[int] = ()
+        self, system: System, p: Array, start: Array, dying_out: Collection[int] = ()
     ) -> None:
         self.system, self.p, self.start = system, p, start
         self.equations = equations = uninfected(system)
@@ -54,7 +54,7 @@ class Convergence:
             members
             for population in roles_of(system).populations
             for members in [[i for i in population if self.filled[i]]]
-            if {*members}.isdisjoint([*self.closed, *let_go]) and self._drifts(members)
+            if {*members}.isdisjoint([*self.closed, *dying_out]) and self._drifts(members)
         ]
         self._groups = [np.isin(self.present, members) for members in self.drifting]
         self._held = np.vstack([self.laws, *self._groups])

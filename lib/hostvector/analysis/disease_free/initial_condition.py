@@ -23,7 +23,7 @@ def given_state(system: System, initial: Values | None) -> Array:
     return np.where(mentioned, state_array(system, named), np.nan)
 
 
-class Start:
+class InitialCondition:
     """`state` is the initial condition, and `filled_in` marks the sizes that were not given.
 
     `doubts` lists other initial conditions that are as plausible, each with what to give instead.
@@ -33,11 +33,11 @@ class Start:
         self.system, self.roles = system, roles_of(system)
         mentioned = same_or_split(~np.isnan(given))
         given = np.nan_to_num(given)
-        healthy = np.isin(np.arange(len(given)), self.roles.healthy)
-        kept = given * healthy[:, None]
+        naive = np.isin(np.arange(len(given)), self.roles.naive)
+        kept = given * naive[:, None]
         shares = {i: self._shares(i, kept) for i in self.roles.origins if given[i].any()}
         cured = kept + sum(given[i] * share for i, share in shares.items())
-        self.filled_in = healthy & self._unmentioned(mentioned | same_or_split(cured > 0))
+        self.filled_in = naive & self._unmentioned(mentioned | same_or_split(cured > 0))
         self.state = np.where(self.filled_in[:, None], LARGE_POPULATION, cured)
         self.doubts: list[tuple[Array, str]] = []
 

@@ -22,7 +22,7 @@ class Roles:
 
     `tallies` only count, as cumulative cases and the dead do: no other compartment depends on them.
     `at_risk` are the uninfected compartments that an infection draws on.
-    `healthy` can hold someone in a population that never met the disease. That leaves out the
+    `naive` can hold someone in an immunologically naive population. That leaves out the
     infected, the tallies, and those that only infection fills, such as the recovered.
     `bystanders` belong to a population in which nobody is at risk.
     """
@@ -33,20 +33,19 @@ class Roles:
         self.tallies = sorted(set(range(len(system.states))) - set(self.living))
         well = [i for i in self.living if i not in system.infected_indices]
         # The loss that an infection causes may be written as a flow of its own.
-        cured = {system.states[i]: sp.S.Zero for i in system.infected_indices}
         sources = {
             flow.source
             for flow, rate in zip(system.flows, system.rates, strict=True)
-            if isinstance(flow, Infection) or emptied(rate, cured) == 0
+            if isinstance(flow, Infection) or self.without_infection(rate) == 0
         }
         self.at_risk = [i for i in well if system.compartments[i] in sources]
         self.distance = shortest_path(system.links.copy(), unweighted=True)
         self.after = np.isfinite(self.distance[system.infected_indices]).any(axis=0)
 
-        healthy = {*self.at_risk, *(i for i in well if not self.after[i])}
-        while filled := {i for i in well if i not in healthy and self.terms(i, healthy)}:
-            healthy |= filled
-        self.healthy = sorted(healthy)
+        naive = {*self.at_risk, *(i for i in well if not self.after[i])}
+        while filled := {i for i in well if i not in naive and self.terms(i, naive)}:
+            naive |= filled
+        self.naive = sorted(naive)
 
         among = system.links[self.living][:, self.living]
         count, labels = connected_components(among, directed=False)
@@ -54,6 +53,9 @@ class Roles:
         self.bystanders = {
             i for group in self.populations if {*group}.isdisjoint(self.at_risk) for i in group
         }
+
+    def without_infection(self, rate: sp.Expr) -> sp.Expr:
+        return emptied(rate, dict.fromkeys(map(sp.Symbol, self.system.infected), sp.S.Zero))
 
     def terms(self, i: int, present: Collection[int]) -> list[sp.Expr]:
         """The terms of one equation while only the compartments `present` are filled."""
@@ -76,11 +78,10 @@ class Roles:
         """
         links, infected = self.system.links, self.system.infected_indices
         well = [i for i in self.living if i not in infected]
-        cured = {self.system.states[i]: sp.S.Zero for i in infected}
         pairs = zip(self.system.flows, self.system.rates, strict=True)
         index = self.system.compartments.index
         exits = [(index(f.source), rate) for f, rate in pairs if f.source and not f.target]
-        mortal = [i for i, rate in exits if i in well and emptied(rate, cured) != 0]
+        mortal = [i for i, rate in exits if i in well and self.without_infection(rate) != 0]
         found = {}
         for z in self.tallies:
             feeders = [i for i in infected if np.isfinite(self.distance[i, z])]
@@ -94,7 +95,7 @@ class Roles:
     def origins(self) -> dict[int, list[list[int]]]:
         """For each compartment that infection fills, where its members came from, nearest first."""
         origins = {}
-        for i in {*self.living, *self.recovered_tallies} - {*self.healthy}:
+        for i in {*self.living, *self.recovered_tallies} - {*self.naive}:
             steps = self.distance[self.at_risk, i]
             origins[i] = [
                 np.compress(steps == step, self.at_risk).tolist()
@@ -107,17 +108,17 @@ class Roles:
         """[j, i]: whether the course of one infection leads from compartment j to i."""
         links = self.system.links
         onward = links & ~links.T  # travel goes both ways
-        onward[self.healthy] = False
+        onward[self.naive] = False
         onward[self.at_risk] = links[self.at_risk]
-        onward[:, self.healthy] = False
+        onward[:, self.naive] = False
         return np.isfinite(shortest_path(onward))
 
     def sharing_a_total(self, i: int) -> list[list[int]]:
         """Where no arrow shows it, a conserved total tells which compartments belong together."""
-        if not self.healthy:
+        if not self.naive:
             return []
         shared = [law for law in self._generic_laws if law[i] > 0 and law.min() >= 0]
-        members = [j for j in self.healthy if any(law[j] > 0 for law in shared)]
+        members = [j for j in self.naive if any(law[j] > 0 for law in shared)]
         return [members] if members else []
 
     @cached_property

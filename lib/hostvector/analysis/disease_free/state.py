@@ -10,7 +10,7 @@ from ..batches import same_or_split
 from ..r0.next_generation import matrices, radius, require_no_imports
 from ..tolerances import ACCURACY, DISTINCT, NEUTRAL
 from .convergence import Convergence
-from .initial_condition import LARGE_POPULATION, Start
+from .initial_condition import LARGE_POPULATION, InitialCondition
 from .roles import roles_of
 from .uninfected import uninfected
 from .zero_flows import without_zero_flows
@@ -41,8 +41,8 @@ class DiseaseFreeBatch:
     def __init__(self, system: System, p: Array, given: Array, any_will_do: bool = False) -> None:
         system = without_zero_flows(system, p)
         self.system, self.p = system, p
-        self.let_go: list[int] = []
-        self.start = start = Start(system, given)
+        self.dying_out: list[int] = []
+        self.start = start = InitialCondition(system, given)
         require_no_imports(system, p, start.state)
         self.path = Convergence(system, p, start.state)
         for law in self.path.laws:
@@ -50,9 +50,9 @@ class DiseaseFreeBatch:
             if start.filled_in[members].any():
                 raise TotalNeeded([system.compartments[i] for i in members])
         self.state = self.path.state()
-        self.let_go = [i for group in self.path.drifting if self._fades(group) for i in group]
-        if self.let_go:
-            self.path = Convergence(system, p, start.state, self.let_go)
+        self.dying_out = [i for group in self.path.drifting if self._fades(group) for i in group]
+        if self.dying_out:
+            self.path = Convergence(system, p, start.state, self.dying_out)
             self.state = self.path.state()
         for other, advice in [] if any_will_do else [*self._readings(), *self._rivals()]:
             gap = np.abs(other - self.state) > DISTINCT * (other + self.state)
@@ -85,7 +85,7 @@ class DiseaseFreeBatch:
         )
 
     def _from(self, start: Array) -> Array:
-        return Convergence(self.system, self.p, start, self.let_go).state()
+        return Convergence(self.system, self.p, start, self.dying_out).state()
 
     def _readings(self) -> Iterator[tuple[Array, str]]:
         return ((self._from(start), advice) for start, advice in self.start.doubts)
@@ -102,7 +102,7 @@ class DiseaseFreeBatch:
                     other = self._from(start)
                 except ModelError:
                     continue
-                slopes = equations.jacobian(other, self.p, equations.healthy)
+                slopes = equations.jacobian(other, self.p, equations.naive)
                 growth = np.linalg.eigvals(np.nan_to_num(slopes)).real.max(axis=1)
                 attracts = growth <= NEUTRAL * np.abs(slopes).max(axis=(1, 2))
                 if same_or_split(attracts & other[seed].any(axis=0)):

@@ -10,7 +10,7 @@ from ...core.errors import ModelError, quoted
 from ...core.system import Array, System
 from ..conservation import laws_of
 from ..tolerances import ROUNDING
-from .initial_condition import Start
+from .initial_condition import InitialCondition
 from .roles import roles_of
 from .uninfected import uninfected
 
@@ -44,11 +44,11 @@ class StandIns:
         return expression.xreplace({symbol: part for part, symbol in self._symbols.items()})
 
 
-def present_classes(system: System, given: Array) -> tuple[int, ...]:
+def present_compartments(system: System, given: Array) -> tuple[int, ...]:
     """The compartments that can be filled at the disease-free equilibrium, for general values."""
     roles = roles_of(system)
-    present = set(np.flatnonzero(Start(system, given[:, None]).state).tolist())
-    while more := {i for i in roles.healthy if i not in present and roles.terms(i, present)}:
+    present = set(np.flatnonzero(InitialCondition(system, given[:, None]).state).tolist())
+    while more := {i for i in roles.naive if i not in present and roles.terms(i, present)}:
         present |= more
 
     def drains(i: int) -> bool:

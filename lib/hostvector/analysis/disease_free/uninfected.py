@@ -23,14 +23,14 @@ class Uninfected:
 
     def __init__(self, system: System) -> None:
         self.system, roles = system, roles_of(system)
-        self.size, self.healthy = len(system.states), roles.healthy
-        self.terms = {i: roles.terms(i, self.healthy) for i in self.healthy}
+        self.size, self.naive = len(system.states), roles.naive
+        self.terms = {i: roles.terms(i, self.naive) for i in self.naive}
         self.rhs = {i: sp.Add(*terms) for i, terms in self.terms.items()}
         self.slopes = {
             (i, j): rhs.diff(system.states[j])
             for i, rhs in self.rhs.items()
             for used in [rhs.free_symbols]
-            for j in self.healthy
+            for j in self.naive
             if system.states[j] in used
         }
         self.linear = all(s.free_symbols.isdisjoint(system.states) for s in self.slopes.values())
@@ -87,7 +87,7 @@ class Uninfected:
 
     def reached(self, filled: Mask, p: Array) -> Mask:
         """These compartments, and all that fill from them or from outside."""
-        while not filled[self.healthy].all():
+        while not filled[self.naive].all():
             probe = self.probe(filled, p.shape[-1])
             moving = np.abs(self.change(probe, p)) > EXACT * self.turnover(probe, p)
             more = same_or_split(moving.any(axis=1) | filled[:, None])

@@ -68,5 +68,5 @@ def _without(system: System, zero: tuple[bool, ...]) -> System:
 def _structure(system: System) -> tuple[object, ...]:
     """All that the rule for the disease-free equilibrium reads from the flows."""
     roles = roles_of(system)
-    groups = roles.healthy, roles.at_risk, roles.populations, roles.recovered_tallies, roles.origins
+    groups = roles.naive, roles.at_risk, roles.populations, roles.recovered_tallies, roles.origins
     return *groups, roles.direct.tolist(), uninfected(system).depends.tolist()

@@ -19,7 +19,7 @@ from ..disease_free.symbolic import (
     USE_NUMBERS,
     Point,
     SymbolicPoint,
-    present_classes,
+    present_compartments,
     tidy,
     unbalanced,
 )
@@ -49,7 +49,7 @@ def r0_formula(system: System, initial: Values | None) -> sp.Expr:
 
 def _present(system: System, initial: Values | None) -> tuple[int, ...]:
     require_r0(system)
-    return present_classes(system, given_state(system, initial))
+    return present_compartments(system, given_state(system, initial))
 
 
 class _Matrices:

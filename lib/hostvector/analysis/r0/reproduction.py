@@ -59,12 +59,16 @@ def r0_of_sets(system: System, values: Values, initial: Values | None) -> Any:
 
     result = _for_sets(system, work, values, initial)
     if emptied:
-        warnings.warn(
-            f"R0 is 0 where {quoted(sorted(emptied))} ends up empty even without infection. An "
-            "outbreak may still come before that. `disease_free` shows the state that was used.",
-            stacklevel=3,
-        )
+        advice = "`disease_free` shows the state that was used."
+        warnings.warn(f"{why_zero(sorted(emptied))} {advice}", stacklevel=3)
     return result if np.ndim(result) else float(result)
+
+
+def why_zero(empty: Sequence[str]) -> str:
+    return (
+        f"R0 is 0 where {quoted(empty)} ends up empty even without infection. An outbreak may "
+        "still come before that."
+    )
 
 
 def r0_at_state(

@@ -98,9 +98,9 @@ def _candidates(
     sizes = np.ones(len(initial))
     for group in roles.populations:
         sizes[group] = typical[group].sum() or initial[group].sum() or typical.max() or 1.0
-    closed = _laws(system, p, roles.healthy)
+    closed = _laws(system, p, roles.naive)
     for present in _patterns(system, p):
-        uninfected = free is not None and set(present) <= set(roles.healthy)
+        uninfected = free is not None and set(present) <= set(roles.naive)
         constraints = (closed, closed @ typical) if uninfected else totals
         roots = Search(system, p, present, *constraints).roots(sizes)
         yield from [root for root in roots if root[1]]
@@ -178,8 +178,8 @@ def _is_after_outbreak(
     roles = roles_of(system)
     if state[system.infected_indices].any():
         return False
-    closed = _laws(system, p, roles.healthy)
-    if not np.delete(state, roles.healthy).any() and np.allclose(closed @ state, closed @ before):
+    closed = _laws(system, p, roles.naive)
+    if not np.delete(state, roles.naive).any() and np.allclose(closed @ state, closed @ before):
         return False
     well = np.setdiff1d(roles.living, system.infected_indices)
     matrix = np.vstack([_jacobian(system, p, state)[well], laws])[:, well]

@@ -175,7 +175,7 @@ class _Pairing:
         ]
 
     def _source(self, name: str, route: sp.Expr) -> str | None:
-        """The compartment that loses this infection, or else a healthy one that loses its like."""
+        """The compartment that loses this infection, or an uninfected one with a similar loss."""
         alike = None
         for shape, coefficient in self.reading.balance(route).items():
             row = {**self.left.get(shape, {}), name: coefficient}

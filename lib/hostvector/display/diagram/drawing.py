@@ -109,8 +109,8 @@ def infectors(rate: sp.Expr, system: System) -> set[str]:
         return set()
     parts = rate.args
     if rate.is_Add:
-        healthy = {state for state in system.states if state.name not in system.infected}
-        is_total = any(term in healthy for term in parts)
+        uninfected = {state for state in system.states if state.name not in system.infected}
+        is_total = any(term in uninfected for term in parts)
         parts = [t for t in parts if not ((-t).is_Symbol or (is_total and t.is_Symbol))]
     return {name for part in parts for name in infectors(part, system)}
 

@@ -34,7 +34,7 @@ export function logAxis(curves) {
   let least = peak;
   for (const curve of curves) {
     const [from, to] = [curve.findIndex(seen), curve.findLastIndex(seen)];
-    // The first moments of a class that starts empty would stretch the axis for nothing.
+    // The first moments of a compartment that starts empty would stretch the axis for nothing.
     const own = 1e-3 * highest([curve]);
     for (let k = curve[0] > 0 ? 0 : curve.findIndex((y) => y >= own); k < curve.length; k++) {
       const y = from <= k && k <= to ? curve[k] : Math.max(curve[k], 1e-8 * peak);

@@ -63,7 +63,7 @@ export class Chart {
       this.draw();
     };
     curve.key = button("hv-key", toggle, sample, symbol(curve.symbol), curve.value);
-    curve.key.title = say(this.spec, "toggle", { name: this.spec.classes[curve.index] });
+    curve.key.title = say(this.spec, "toggle", { name: this.spec.compartments[curve.index] });
     return curve.key;
   }
 

@@ -38,16 +38,16 @@ const probes = (n, filled) =>
 
 /** The compartments that start filled, and all that fill from them or from outside. */
 function reached(equations, p, start) {
-  const { healthy } = equations.roles;
+  const { naive } = equations.roles;
   const n = start.length;
-  let filled = healthy.filter((i) => start[i] > 0);
-  for (let before = -1; before < filled.length && filled.length < healthy.length; ) {
+  let filled = naive.filter((i) => start[i] > 0);
+  for (let before = -1; before < filled.length && filled.length < naive.length; ) {
     before = filled.length;
     const rates = probes(n, filled).map((y) =>
       [equations.change, equations.turnover].map((f) => evaluate(f, y, p, zeros(n))),
     );
     const moves = (i) => rates.some(([net, gross]) => Math.abs(net[i]) > 1e-13 * gross[i] + 1e-70);
-    filled = healthy.filter((i) => filled.includes(i) || moves(i));
+    filled = naive.filter((i) => filled.includes(i) || moves(i));
   }
   return filled;
 }
@@ -166,9 +166,9 @@ function attracts(part, p, laws, x) {
 
 /**
  * The `state` that the model reaches from `start`. A population that is `drifting` keeps its size,
- * unless it has a compartment in `letGo`.
+ * unless it has a compartment in `dyingOut`.
  */
-export function* converged(equations, p, start, letGo = []) {
+export function* converged(equations, p, start, dyingOut = []) {
   const n = start.length;
   const present = reached(equations, p, start);
   const free = restricted(equations, n, present);
@@ -176,7 +176,7 @@ export function* converged(equations, p, start, letGo = []) {
   const closed = present.filter((_, k) => laws.some((law) => law.weights[k] !== 0));
   const drifting = equations.roles.populations
     .map((members) => members.filter((i) => present.includes(i)))
-    .filter((members) => !members.some((i) => closed.includes(i) || letGo.includes(i)))
+    .filter((members) => !members.some((i) => closed.includes(i) || dyingOut.includes(i)))
     .filter((members) => drifts(equations, p, n, present, members));
   const groups = drifting.map((members) => members.map((i) => present.indexOf(i)));
   for (const group of groups) {

@@ -4,7 +4,7 @@
 import { numbersIn } from "./settings.js";
 
 const curvesOf = (explorer) => explorer.charts.flatMap((chart) => chart.curves);
-const nameOf = ({ parameters, classes }, index) => [...parameters, ...classes][index];
+const nameOf = ({ parameters, compartments }, index) => [...parameters, ...compartments][index];
 
 /** `place` is the element that holds the explorer on a page of the site. */
 export function linkTo(explorer, place) {
@@ -45,7 +45,7 @@ export function follow(explorer, place) {
     for (const [i, curve] of curves.entries()) curve.hidden = text[i] === "0";
     return true;
   });
-  for (const [index, name] of [...spec.parameters, ...spec.classes].entries()) {
+  for (const [index, name] of [...spec.parameters, ...spec.compartments].entries()) {
     take(name, (text) => {
       const i = spec.sliders.findIndex((slider) => slider.index === index);
       // In an address, a point is the decimal mark, and a comma that can set thousands apart does.

@@ -19,8 +19,8 @@ const MINOR_SHARE = 0.05; // as in initial_condition.py
 const SLOW = 0.1; // as in state.py
 
 /** `initial` with the infection removed, and other starts that would be as fair a reading. */
-function withoutInfection({ healthy, origins }, initial) {
-  const kept = initial.map((x, i) => (healthy.includes(i) ? x : 0));
+function withoutInfection({ naive, origins }, initial) {
+  const kept = initial.map((x, i) => (naive.includes(i) ? x : 0));
   const moves = origins
     .filter((origin) => initial[origin.of] > 0)
     .map(({ of, tiers, first, unsure, direct }) => {
@@ -77,7 +77,7 @@ function linearised(equations, infected, p, y) {
 function* diseaseFree(equations, infected, p, initial) {
   const { start, others } = withoutInfection(equations.roles, initial);
   let { state, drifting, rates } = yield* converged(equations, p, start);
-  const letGo = [];
+  const dyingOut = [];
   for (const [k, members] of drifting.entries()) {
     // A population that does not balance keeps its size only if R0 is the same at any size.
     const larger = start.map((x, i) => (members.includes(i) ? 1000 * x : x));
@@ -87,11 +87,11 @@ function* diseaseFree(equations, infected, p, initial) {
     if (-rates[k] <= SLOW * Math.min(...here.V.map((row, i) => row[i]))) {
       throw new Trouble("unbalanced");
     }
-    letGo.push(...members);
+    dyingOut.push(...members);
   }
-  if (letGo.length) ({ state } = yield* converged(equations, p, start, letGo));
+  if (dyingOut.length) ({ state } = yield* converged(equations, p, start, dyingOut));
   for (const reading of others) {
-    const other = (yield* converged(equations, p, reading, letGo)).state;
+    const other = (yield* converged(equations, p, reading, dyingOut)).state;
     if (other.some((x, i) => Math.abs(x - state[i]) > 1e-6 * (x + state[i]))) {
       throw new Trouble("unknownOrigin");
     }

@@ -82,8 +82,8 @@ export function rolesAt(equations, infected, p, n) {
   const after = (i) => infected.some((j) => steps[j][i] < Infinity);
   const unchanged = flows.length === structure.flows.length;
   const seeds = well.filter((i) => atRisk.includes(i) || !after(i));
-  const healthy = unchanged
-    ? structure.healthy
+  const naive = unchanged
+    ? structure.naive
     : filledWithoutInfection(equations, p, n, well, seeds);
 
   const among = arrows.filter((ends) => ends.every((i) => living.includes(i)));
@@ -91,8 +91,8 @@ export function rolesAt(equations, infected, p, n) {
   const populations = living
     .map((i) => living.filter((j) => joined[i][j] < Infinity))
     .filter((members, k) => members[0] === living[k]);
-  const onward = ([i, j]) => atRisk.includes(i) || (!healthy.includes(i) && steps[j][i] !== 1);
-  const infecting = arrows.filter((ends) => onward(ends) && !healthy.includes(ends[1]));
+  const onward = ([i, j]) => atRisk.includes(i) || (!naive.includes(i) && steps[j][i] !== 1);
+  const infecting = arrows.filter((ends) => onward(ends) && !naive.includes(ends[1]));
   const course = pathLengths(n, infecting);
 
   const unsure = new Map(recoveredTallies(flows, steps, infected, well, tallies));
@@ -100,20 +100,20 @@ export function rolesAt(equations, infected, p, n) {
     const lengths = [...new Set(atRisk.map((i) => steps[i][of]))].filter(Number.isFinite);
     const tiers = lengths.length
       ? lengths.sort((a, b) => a - b).map((k) => atRisk.filter((i) => steps[i][of] === k))
-      : structure.sharingATotal[of].map((tier) => tier.filter((i) => healthy.includes(i)));
+      : structure.sharingATotal[of].map((tier) => tier.filter((i) => naive.includes(i)));
     const untouched = tiers.flat().filter((i) => !after(i));
     const direct = range(n).filter((i) => course[i][of] < Infinity);
     const first = untouched.length ? untouched : tiers[0];
     return { of, tiers, direct, first, unsure: unsure.get(of) };
   };
   return {
-    healthy,
+    naive,
     atRisk,
     populations,
     depends: range(n).map((i) => flowsAt(flows, i).flatMap((flow) => flow.usesUninfected)),
-    linear: structure.linear && healthy.every((i) => structure.healthy.includes(i)),
+    linear: structure.linear && naive.every((i) => structure.naive.includes(i)),
     origins: [...living, ...unsure.keys()]
-      .filter((i) => !healthy.includes(i))
+      .filter((i) => !naive.includes(i))
       .map(origin)
       .filter(({ first }) => first?.length),
     traces: structure.traces,

@@ -1,4 +1,4 @@
-// Integrates a model, stiff or not, and keeps even a tiny class accurate.
+// Integrates a model, stiff or not, and keeps even a tiny compartment accurate.
 // The long computations are generators: they yield often, so that the page can stay alive.
 
 /** Why there are no curves or no R0: the name of a sentence in words.py, and its blanks. */
@@ -10,7 +10,7 @@ export class Trouble extends Error {
 }
 
 const RTOL = 1e-7;
-const FLOOR = 1e-280; // a class below this is empty, as in Python
+const FLOOR = 1e-280; // a compartment below this is empty, as in Python
 const MAX_STEPS = 200_000;
 const MAX_CRAWL = 1000; // steps in a row that hardly move the clock
 
@@ -117,7 +117,7 @@ export class Stepper {
     return jacobian;
   }
 
-  // No pivoting: it would mix the rounding error of a large class into one of 1e-170. A poor
+  // No pivoting: it would mix the rounding error of a large compartment into one of 1e-170. A poor
   // pivot shows in the error estimate, and a shorter step mends it.
   factor(jacobian, diagonal) {
     const { n, lu } = this;
@@ -248,17 +248,17 @@ export function* simulate(equations, spec, values) {
   const valuesAt = (t) => Float64Array.from([...parameters.map((value) => at(value, t)), first]);
   const fixed = valuesAt(first);
   const solve = (atol) =>
-    integrate(equations, spec.classes, start, stops, jumps.length ? valuesAt : () => fixed, {
+    integrate(equations, spec.compartments, start, stops, jumps.length ? valuesAt : () => fixed, {
       rtol: RTOL,
       atol,
       maxSteps: MAX_STEPS + stops.length,
     });
   try {
-    // An epidemic can return from a trough of 1e-170, so the error is held relative to each class.
+    // An epidemic can return from a trough of 1e-170, so errors are relative to each compartment.
     return yield* solve(FLOOR);
   } catch (error) {
     if (!(error instanceof Trouble)) throw error;
-    // That cannot work for a class that is a difference of large numbers, or runs dry.
+    // That cannot work for a compartment that is a difference of large numbers, or runs dry.
     return yield* solve(1e-14 * (Math.max(...start) || 1));
   }
 }

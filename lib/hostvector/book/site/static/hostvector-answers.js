@@ -49,6 +49,8 @@
     fraction: (x) => over(x, real(100)),
     complement: (x) => minus(real(1), x),
   };
+  // The largest right answer that could be the fraction, or the percentage, that a slip asks for.
+  const LARGEST_ANSWER = { percentage: 1, fraction: 100 };
 
   /** The value of arithmetic, or NaN. `valueFor` gives that of a name. The text is never run. */
   function calculate(text, valueFor) {
@@ -143,6 +145,7 @@
   function slipOf(given, expected, tolerance) {
     for (const [name, slip] of Object.entries(SLIPS)) {
       if (![...given, ...expected].every(size)) break;
+      if (expected.length === 1 && size(expected[0]) > (LARGEST_ANSWER[name] ?? Infinity)) continue;
       if (agree(given, expected.map(slip), tolerance)) return name;
     }
     if (expected.length > 1) {
