@@ -82,9 +82,7 @@ export function rolesAt(equations, infected, p, n) {
   const after = (i) => infected.some((j) => steps[j][i] < Infinity);
   const unchanged = flows.length === structure.flows.length;
   const seeds = well.filter((i) => atRisk.includes(i) || !after(i));
-  const naive = unchanged
-    ? structure.naive
-    : filledWithoutInfection(equations, p, n, well, seeds);
+  const naive = unchanged ? structure.naive : filledWithoutInfection(equations, p, n, well, seeds);
 
   const among = arrows.filter((ends) => ends.every((i) => living.includes(i)));
   const joined = pathLengths(n, [...among, ...among.map(([i, j]) => [j, i])]);
