@@ -17,6 +17,7 @@ from scipy.sparse.csgraph import shortest_path
 from ..analysis.disease_free.initial_condition import given_state
 from ..analysis.disease_free.roles import roles_of
 from ..analysis.disease_free.state import SLOW, DiseaseFree
+from ..analysis.disease_free.zero_flows import without_zero_flows
 from ..analysis.r0.next_generation import checked_matrices
 from ..core.errors import ModelError
 from ..core.flows import Flow, Infection
@@ -98,7 +99,8 @@ def _with_the_immune(system: System, p: list[float], equilibrium: Array, given: 
     That is so for the compartments that empty slowly, compared with the infected ones.
     """
     slow = SLOW * _rates(system, p, equilibrium)[1].diagonal().min()
-    losses, roles = system.gains_and_losses(given, p, nan=0.0)[1], roles_of(system)
+    losses = system.gains_and_losses(given, p, nan=0.0)[1]
+    roles = roles_of(without_zero_flows(system, np.array(p)[:, None]))
     state = equilibrium.copy()
     for members in system.populations:
         alive = [i for i in members if i in roles.naive or i in roles.origins]
