@@ -71,7 +71,7 @@ def test_every_figure_is_drawn_and_every_formula_reaches_word(tmp_path, pandoc):
 
 @pytest.mark.parametrize("name", BANK)
 def test_a_question_has_a_test_of_its_own(name):
-    tests = Path(__file__).with_name(f"test_{name.partition('/')[0]}.py").read_text("utf-8")
+    tests = Path(__file__).with_name(f"test_on_{name.partition('/')[0]}.py").read_text("utf-8")
     assert re.search(rf'variants\(\s*"{name}"', tests)
 
 

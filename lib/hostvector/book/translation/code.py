@@ -102,8 +102,8 @@ def _strings(node: ast.AST, docstrings: bool = False) -> Iterator[ast.expr]:
             for child in arguments:
                 yield from () if isinstance(child, ast.Constant) else _strings(child)
         case ast.Call(ast.Attribute(_, "check"), [answer, _, *hint], keywords):
-            for child in [answer, *hint, *keywords]:
-                yield from _strings(child)
+            for argument in [answer, *hint, *(keyword.value for keyword in keywords)]:
+                yield from _strings(argument)
         case _:
             for part in ast.iter_child_nodes(node):
                 yield from _strings(part, docstrings)

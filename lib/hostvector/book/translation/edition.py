@@ -27,7 +27,9 @@ from hostvector.core.language import in_language, languages, tr, translatable
 
 MANUAL = "book/manual/"  # it stays in English
 NOTICE = translatable("This page is model-translated, and no native speaker has reviewed it yet.")
-_IMPORT = re.compile(r"(?m)^import hostvector as hv\n?(?:(?:from|import) .*\n?)*")
+_IMPORT = re.compile(
+    r"(?m)^import hostvector as hv\n?(?:(?:from|import) [^(\n]*(?:\([^)]*\).*)?\n?)*"
+)
 _LINK_TO_SECTION = re.compile(r"\]\(([^()#\s:]*)#([^()\s]+)\)")
 
 
