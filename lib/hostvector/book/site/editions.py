@@ -40,14 +40,15 @@ def _add_switch(app: Sphinx, page: str, _: str, context: dict[str, Any], *__: An
     editions = app.config.hostvector_editions
     others = [x for x in [SOURCE_LANGUAGE, *editions] if editions and folder_of(x) != here]
     links = [link(x, "hv-switch", Locale.parse(x).get_display_name() or x) for x in others]
-    top = f'<p class="hv-languages">{" ".join(links)}</p>' if links else ""
+    # Not paragraphs, or a search would show them as a page's excerpt.
+    top = f'<div class="hv-languages">{" ".join(links)}</div>' if links else ""
     if app.config.hostvector_translated:
         words = [html.escape(tr(NOTICE))]
         if page.startswith(MANUAL):
             words = [html.escape(tr("The manual and Python's error messages are in English."))]
         elif here and editions:
             words.append(link(SOURCE_LANGUAGE, "hv-original", tr("Read the English original.")))
-        top += f'<p class="hv-translated">{" ".join(words)}</p>'
+        top += f'<div class="hv-translated">{" ".join(words)}</div>'
     context["body"] = top + context["body"]
     if links and language() == SOURCE_LANGUAGE:  # every page of a translation has it
         app.add_js_file("hostvector-languages.js", loading_method="defer", priority=450)

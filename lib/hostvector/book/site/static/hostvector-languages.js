@@ -6,7 +6,7 @@
   const places = [...document.querySelectorAll(".bd-article :is(h1, h2, h3, h4, figure)")];
 
   function placeInSight() {
-    const line = window.innerHeight / 4;
+    const line = window.innerHeight / 3;
     const passed = (place) =>
       place.checkVisibility?.() !== false && place.getBoundingClientRect().top < line;
     return places.findLastIndex(passed);
