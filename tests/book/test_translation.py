@@ -40,9 +40,9 @@ ax.plot(x, run["I_h"], "ko", color="black", ha="left", label="café")
 ax.set(xlabel="Time", ylabel="$R_0$")
 if point.stability == "stable":
     print(f"The peak of {runs['no fogging']} is {top:.1f}", "mu", "a*b/mu")
-hv.check(1, "eJyLVlLSUVAy", hint="Think again.")
+hv.check(1, "eJyLVlLSUVAy", hint="Use S*I.")
 """
-    expected = {"they leave", "Time", "no fogging", "The peak of [[1]] is [[2]]", "Think again."}
+    expected = {"they leave", "Time", "no fogging", "The peak of [[1]] is [[2]]", "Use S*I."}
     assert set(messages(translated_code, source)) == expected
 
 

@@ -114,7 +114,8 @@ def _is_shown(text: str) -> bool:
     if "$" not in text and "\\" in text:
         text = " ".join(WORDS_IN_MATHS.findall(text))
     words = re.findall(r"(?<![\w#*/\\.{])[A-Za-z][a-z]+(?![\w*}]|\.\w)", words_of(text))
-    if re.fullmatch(r"[\w\s*/^()+\-.,]*", text) and re.search(r"\w\*\w|\w\^", text):
+    is_arithmetic = re.fullmatch(r"[\w\s*/^()+\-.,]*", text) and re.search(r"\w\*\w|\w\^", text)
+    if is_arithmetic and not re.search(r"\w \w", text):
         return False
     return any(word not in _NAMES for word in words)
 
