@@ -10,7 +10,7 @@ import numpy as np
 
 from ..core.errors import ModelError
 from ..core.inputs import number
-from ..core.language import language, tr
+from ..core.language import language, tr, translatable
 from ..core.numerals import numeral
 from ..core.system import Array
 from . import plain_text
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 LARGEST_COUNT = 2.0**53  # beyond it, floating-point numbers skip whole numbers
 CUMULATIVE_LENGTH = 6  # so many counts that never fall look like a running total
 GROWTH = 1.2  # unless their last third rises so many times as much as either before it
-CUMULATIVE = (
+CUMULATIVE = translatable(  # stays English in `warnings`, where code looks for it
     "The counts never fall, so they are probably cumulative. A fit needs the new cases of each "
     "interval, which are the differences of a running total."
 )
@@ -120,11 +120,14 @@ class Cases:
         cuts = np.union1d([0, len(self)], np.flatnonzero(weeks % 1 == 0))
         counts, warnings = np.add.reduceat(self.counts, cuts[:-1]), self.warnings
         if CUMULATIVE in warnings and len(counts) < len(self):
-            warnings += ("These are sums of counts that were probably cumulative.",)
+            warnings += (tr("These are sums of counts that were probably cumulative."),)
         if lost := self.total - int(np.nansum(counts)):
             warnings += (
-                f"Weeks with a gap count as not reported, which leaves out {lost} of the cases. "
-                "If a gap means that there were none, fill it with 0 first.",
+                tr(
+                    "Weeks with a gap count as not reported, which leaves out {n} of the cases. If "
+                    "a gap means that there were none, fill it with 0 first.",
+                    n=lost,
+                ),
             )
         return copy(self)._set(
             counts=counts, edges=self.edges[cuts], warnings=_warnings(counts, warnings)
@@ -184,7 +187,8 @@ class Cases:
             several = tr("{n}, the first {span}", n=numeral(len(gaps)), span=span)
             rows.append((tr("Not reported"), several if len(gaps) > 1 else f"1, {span}"))
         rows += [(tr("Skipped"), text) for text in plain_text.first_few(self.skipped)]
-        return rows + [(tr("Warning"), text) for text in self.warnings]
+        warnings = [tr(text) if text == CUMULATIVE else text for text in self.warnings]
+        return rows + [(tr("Warning"), text) for text in warnings]
 
     def __len__(self) -> int:
         return len(self.counts)

@@ -1,12 +1,16 @@
 """Draw case counts, and a fit to them."""
 
+import re
+from typing import Any
+
 import matplotlib.pyplot as plt
 import numpy as np
+from babel import Locale, UnknownLocaleError
 from matplotlib.axes import Axes
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.ticker import MaxNLocator
 
-from ..core.language import tr, translatable
+from ..core.language import SOURCE_LANGUAGE, language, tr, translatable
 from ..core.system import Array
 from ..display.colours import KINDS
 from ..display.ticks import group_thousands
@@ -18,6 +22,36 @@ PERIODS = {  # the least and the most days
     translatable("Cases per month"): (28, 31),
     translatable("Cases per year"): (365, 366),
 }
+
+
+class _Dates(ConciseDateFormatter):
+    """Months are named in the language in which the figure was made."""
+
+    def __init__(self, locator: AutoDateLocator) -> None:
+        super().__init__(locator)
+        self.months = _month_names()
+        if self.months:  # the month's number is marked, and then replaced by its name
+            for formats in (self.formats, self.zero_formats, self.offset_formats):
+                formats[:] = [form.replace("%b", "<%m>") for form in formats]
+
+    def format_ticks(self, values: Any) -> list[str]:
+        return [self._named(label) for label in super().format_ticks(values)]
+
+    def get_offset(self) -> str:
+        return self._named(super().get_offset())
+
+    def _named(self, label: str) -> str:
+        return re.sub(r"<(\d+)>", lambda month: self.months[int(month[1])], label)
+
+
+def _month_names() -> dict[int, str]:
+    """Empty for English, and for a language that Babel does not know."""
+    if language() == SOURCE_LANGUAGE:
+        return {}
+    try:
+        return dict(Locale.parse(language().replace("-", "_")).months["stand-alone"]["abbreviated"])
+    except (UnknownLocaleError, ValueError):
+        return {}
 
 
 def draw_cases(cases: Counts, ax: Axes | None) -> Axes:
@@ -57,7 +91,7 @@ def _labelled(cases: Counts, ax: Axes) -> Axes:
     if cases.start:
         locator = AutoDateLocator(minticks=3, maxticks=9)
         ax.xaxis.set_major_locator(locator)
-        ax.xaxis.set_major_formatter(ConciseDateFormatter(locator))
+        ax.xaxis.set_major_formatter(_Dates(locator))
     return ax
 
 

@@ -4,7 +4,9 @@ import io
 import math
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.transforms import ScaledTranslation
 
 from ..core.language import tr
 from ..core.numerals import numeral
@@ -39,13 +41,23 @@ def picture(run: Run, view: View, r0: float | None) -> tuple[bytes, str]:
             ax.set_ylim(bottom=0)
         group_thousands(ax)
         if 0 < len(shown) <= 20:
-            ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=4, frameon=False, fontsize=9)
+            _legend_above(ax)
     figure.suptitle(tr("Default values") + ("" if r0 is None else f": $R_0$ = {r0:.4g}"))
     if r0 is not None:
         sentences.append(tr("R0 is {r0}.", r0=numeral(r0, 4)))
     png = io.BytesIO()
     figure.savefig(png, format="png", dpi=120, facecolor="white", metadata={"Software": None})
     return png.getvalue(), " ".join(sentences)
+
+
+def _legend_above(ax: Axes) -> None:
+    """Above the axes, and above the power of ten that the vertical axis may show there."""
+    formatter = ax.yaxis.get_major_formatter()
+    formatter.set_locs(list(ax.get_yticks()))
+    lift = ax.yaxis.get_offset_text().get_fontsize() if formatter.get_offset() else 0
+    above = ax.transAxes + ScaledTranslation(0, float(lift) / 72, ax.figure.dpi_scale_trans)
+    place = {"loc": "lower left", "bbox_to_anchor": (0, 1), "bbox_transform": above}
+    ax.legend(ncols=4, frameon=False, fontsize=9, **place)
 
 
 def _log_limits(curves: Array) -> tuple[float, float]:

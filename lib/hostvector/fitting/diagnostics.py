@@ -9,6 +9,7 @@ from scipy.special import bdtr
 from ..analysis.disease_free.roles import roles_of
 from ..core.flows import Infection
 from ..core.inputs import parameter_list
+from ..core.language import tr
 from ..core.numerals import numeral
 from ..core.schedule import pieces
 from ..core.system import Array
@@ -42,38 +43,54 @@ def about_counts(likelihood: Likelihood, best: Array) -> Iterator[str]:
     cases, expected = likelihood.cases, likelihood.expected(best)
     seen, spread = ~np.isnan(cases.counts), float(likelihood.spread(best))
     if CUMULATIVE in cases.warnings:
-        yield CUMULATIVE
+        yield tr(CUMULATIVE)
     if impossible := np.count_nonzero((cases.counts > 0) & (expected < NEXT_TO_NONE)):
         yield (
-            f"In {impossible} of the intervals with cases, the model has next to none. Start it "
-            "earlier, or cut those intervals off."
+            tr(
+                "In {n} of the intervals with cases, the model has next to none. Start it "
+                "earlier, or cut those intervals off.",
+                n=impossible,
+            )
         )
     total = expected[seen].sum()
     if not 0.5 < total / cases.total < 2:
         yield (
-            f"The curve does not follow the counts: it adds up to {numeral(round(total))}, and "
-            f"they to {numeral(cases.total)}. Check the model, the flow that is counted, and "
-            "`reporting`."
+            tr(
+                "The curve does not follow the counts: it adds up to {curve}, and they to "
+                "{counts}. Check the model, the flow that is counted, and `reporting`.",
+                curve=numeral(round(total)),
+                counts=numeral(cases.total),
+            )
         )
     elif spread > 1:
         yield (
-            "The counts stray from the curve by more than its own height (the dispersion is "
-            f"{1 / spread:.2g}). Look at the plot: the model may not have their shape."
+            tr(
+                "The counts stray from the curve by more than its own height (the dispersion is "
+                "{dispersion}). Look at the plot: the model may not have their shape.",
+                dispersion=f"{1 / spread:.2g}",
+            )
         )
     elif runs := _too_few_runs(cases.counts[seen], expected[seen], spread):
         yield (
-            "The curve does not follow the counts: they stay above it or below it for long "
-            f"stretches. The residuals form {runs} runs of one sign, where independent noise gives "
-            f"about {(seen.sum() + 1) // 2}. Look at the plot: a range may be too narrow, or the "
-            "model may lack something. The confidence intervals are then too narrow."
+            tr(
+                "The curve does not follow the counts: they stay above it or below it for long "
+                "stretches. The residuals form {runs} runs of one sign, where independent noise "
+                "gives about {usual}. Look at the plot: a range may be too narrow, or the model "
+                "may lack something. The confidence intervals are then too narrow.",
+                runs=runs,
+                usual=(seen.sum() + 1) // 2,
+            )
         )
     if all(unknown.role != "spread" for unknown in likelihood.unknowns):
         reached = likelihood.of(expected, np.r_[0, np.geomspace(1e-8, 100, 47)])
         if (gain := reached.max() - reached[0]) > OVERDISPERSED:
             yield (
-                "The counts vary more than Poisson noise allows, so the confidence intervals are "
-                "too narrow. Negative binomial noise raises the log-likelihood by at least "
-                f"{gain:.0f}."
+                tr(
+                    "The counts vary more than Poisson noise allows, so the confidence intervals "
+                    "are too narrow. Negative binomial noise raises the log-likelihood by at "
+                    "least {gain}.",
+                    gain=f"{gain:.0f}",
+                )
             )
 
 
@@ -89,16 +106,20 @@ def _too_few_runs(counts: Array, expected: Array, spread: float) -> int:
 def about_endemicity(likelihood: Likelihood, best: Array) -> Iterator[str]:
     if likelihood.endemic and likelihood.given("reporting", best):
         yield (
-            "R0 needs a known reporting fraction. At an endemic equilibrium, a higher R0 with "
-            "fewer cases reported gives the same counts, so with `reporting` free R0 is hardly "
-            "identifiable. Fix `reporting` from other evidence, such as a serological survey."
+            tr(
+                "R0 needs a known reporting fraction. At an endemic equilibrium, a higher R0 with "
+                "fewer cases reported gives the same counts, so with `reporting` free R0 is hardly "
+                "identifiable. Fix `reporting` from other evidence, such as a serological survey."
+            )
         )
     if not likelihood.endemic and _is_steady(likelihood.cases) and _starts_naive(likelihood, best):
         yield (
-            "The counts look endemic, but the fit treats them as a first outbreak, with almost "
-            "nobody immune. If the disease was there before, its R0 is only the effective "
-            "reproduction number, which is near 1. Fit with `endemic=True`, and with no infected "
-            "compartment in `free`."
+            tr(
+                "The counts look endemic, but the fit treats them as a first outbreak, with "
+                "almost nobody immune. If the disease was there before, its R0 is only the "
+                "effective reproduction number, which is near 1. Fit with `endemic=True`, and "
+                "with no infected compartment in `free`."
+            )
         )
 
 
@@ -148,28 +169,40 @@ def about_starts(
     """`reached` has the log-likelihood at which each start ended."""
     if not (agree := _agreeing(likelihood, reached, best)):
         yield (
-            f"The starts disagree with the profiles: none of the {len(reached)} reached the best "
-            "fit, which a profile found. There may be a better one still. Try another `seed`."
+            tr(
+                "The starts disagree with the profiles: none of the {n} reached the best fit, "
+                "which a profile found. There may be a better one still. Try another `seed`.",
+                n=len(reached),
+            )
         )
     elif not enough_agree(likelihood, reached, best):
         yield (
-            f"The starts disagree: only {agree} of {len(reached)} reached the best fit, so there "
-            "may be a better one. Try another `seed`, or narrower ranges."
+            tr(
+                "The starts disagree: only {agree} of {n} reached the best fit, so there may be a "
+                "better one. Try another `seed`, or narrower ranges.",
+                agree=agree,
+                n=len(reached),
+            )
         )
     if is_rough(pairs):
         yield (
-            "The counts are few, and the likelihood has a long ridge: the parameters are hardly "
-            "identifiable. The confidence intervals are rough, and may be too narrow. Free fewer "
-            "parameters, or give counts for shorter intervals."
+            tr(
+                "The counts are few, and the likelihood has a long ridge: the parameters are "
+                "hardly identifiable. The confidence intervals are rough, and may be too narrow. "
+                "Free fewer parameters, or give counts for shorter intervals."
+            )
         )
     if rivals := [
         point.log_likelihood for pair in pairs for branch in pair for point in branch.rivals()
     ]:
         yield (
-            "The starts disagree: quite different values fit almost as well, with a log-likelihood "
-            f"within {max(best - max(rivals), 0.01):.2g} of the best. With several such local "
-            "optima, the parameters are not identifiable from these counts. The confidence "
-            "intervals span them all, and not all that lies between them fits."
+            tr(
+                "The starts disagree: quite different values fit almost as well, with a "
+                "log-likelihood within {gap} of the best. With several such local optima, the "
+                "parameters are not identifiable from these counts. The confidence intervals span "
+                "them all, and not all that lies between them fits.",
+                gap=f"{max(best - max(rivals), 0.01):.2g}",
+            )
         )
 
 
@@ -183,10 +216,13 @@ def about_values(
     for group in groups:
         names = [repr(unknowns[i].name) for i in group]
         yield (
-            f"The data cannot tell {', '.join(names[:-1])} and {names[-1]} apart: they are not "
-            "identifiable, since a change in one is made up for by a change in another. Your "
-            "ranges may be what limits the confidence intervals. Fix one of these values from "
-            "other evidence."
+            tr(
+                "The data cannot tell {others} and {last} apart: they are not identifiable, since "
+                "a change in one is made up for by a change in another. Your ranges may be what "
+                "limits the confidence intervals. Fix one of these values from other evidence.",
+                others=", ".join(names[:-1]),
+                last=names[-1],
+            )
         )
     for i, (unknown, pair) in enumerate(zip(unknowns, pairs, strict=True)):
         name, place = repr(unknown.name), pair[0].optimum.at
@@ -195,27 +231,49 @@ def about_values(
             continue
         if len(ends) == 2 and not any(i in group for group in groups):
             yield (
-                f"The data cannot tell the value of {name}: all from "
-                f"{unknown.shown(ends[0].end().at):.4g} to {unknown.shown(ends[1].end().at):.4g} "
-                "fit about as well, so it is not identifiable. Widen its range, or fix it from "
-                "other evidence."
+                tr(
+                    "The data cannot tell the value of {name}: all from {low} to {high} fit about "
+                    "as well, so it is not identifiable. Widen its range, or fix it from other "
+                    "evidence.",
+                    name=name,
+                    low=f"{unknown.shown(ends[0].end().at):.4g}",
+                    high=f"{unknown.shown(ends[1].end().at):.4g}",
+                )
             )
         elif place in (0, 1):
-            yield (
-                f"{name} sits on the {'upper' if place else 'lower'} bound of its range, "
-                f"{unknown.shown(place):.4g}. Unless nothing lies beyond, widen the range: a bound "
-                "that is hit makes the intervals look narrower than they are."
-            )
+            yield _on_bound(name, f"{unknown.shown(place):.4g}", upper=bool(place))
         elif len(ends) == 1 and not any(i in group for group in groups):
-            at = ends[0].end().at
-            cause = (
-                "the bound of its range" if at in (0, 1) else "where the model or the search fails"
-            )
-            yield (
-                f"The counts give no {'upper' if ends[0].sign > 0 else 'lower'} limit for "
-                f"{name}. Its interval stops at {unknown.shown(at):.4g}, {cause}, and that may "
-                "narrow the other intervals too."
-            )
+            yield _no_limit(unknown, ends[0].end().at, upper=ends[0].sign > 0)
+
+
+def _on_bound(name: str, value: str, upper: bool) -> str:
+    if upper:
+        fact = tr("{name} sits on the upper bound of its range, {value}.", name=name, value=value)
+    else:
+        fact = tr("{name} sits on the lower bound of its range, {value}.", name=name, value=value)
+    advice = tr(
+        "Unless nothing lies beyond, widen the range: a bound that is hit makes the intervals "
+        "look narrower than they are."
+    )
+    return f"{fact} {advice}"
+
+
+def _no_limit(unknown: Unknown, at: float, upper: bool) -> str:
+    if upper:
+        fact = tr("The counts give no upper limit for {name}.", name=repr(unknown.name))
+    else:
+        fact = tr("The counts give no lower limit for {name}.", name=repr(unknown.name))
+    if at in (0, 1):
+        stop = tr(
+            "Its interval stops at {value}, the bound of its range, and that may narrow the other "
+            "intervals too."
+        )
+    else:
+        stop = tr(
+            "Its interval stops at {value}, where the model or the search fails, and that may "
+            "narrow the other intervals too."
+        )
+    return " ".join([fact, stop.format(value=f"{unknown.shown(at):.4g}")])
 
 
 def _confounded(curvature: Array, widths: Array) -> list[list[int]]:

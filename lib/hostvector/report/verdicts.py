@@ -72,7 +72,8 @@ def check_table(done: Sequence[Check], _: Study) -> Blocks:
         [c.question, tr(c.outcome), Literal(c.reason) if c.outcome == NOT_DONE else c.reason]
         for c in sorted(done, key=lambda c: (FAILED, NOT_DONE, PASSED).index(c.outcome))
     ]
-    yield Table(tr("The checks."), [tr("Check"), tr("Outcome"), tr("Reason")], rows)
+    header = tr("Check | Outcome | Reason")  # one message, since "Check" alone is a button
+    yield Table(tr("The checks."), [title.strip() for title in header.split("|")], rows)
 
 
 def summary(study: Study, done: Sequence[Check], omitted: Mapping[str, str]) -> Blocks:

@@ -18,7 +18,7 @@ import pandas as pd
 
 from ...core.errors import ModelError
 from ...core.inputs import by_name
-from ...core.language import translatable
+from ...core.language import tr, translatable
 from ..cases import Cases, not_counts
 from .cells import plain
 from .counts import choose_counts, read_counts
@@ -227,18 +227,26 @@ def _values(
 ) -> np.ndarray:
     """How many cases each row holds."""
     if not counted:
-        report.source["Counts"] = "one case for each row, so an interval with no row has none"
+        report.source["Counts"] = tr("one case for each row, so an interval with no row has none")
         return np.ones(len(rows))
     marks, decimal = asked.marks, asked.decimal
-    notes = [f"{text!r} as {'no report' if np.isnan(v) else int(v)}" for text, v in marks.items()]
+    notes = [
+        tr("{mark} as no report", mark=repr(text))
+        if np.isnan(value)
+        else tr("{mark} as {n}", mark=repr(text), n=int(value))
+        for text, value in marks.items()
+    ]
     values = np.sum([read_counts(c, table, rows, marks, decimal, notes) for c in counted], axis=0)
     if np.isnan(values).all():
         raise ModelError(
             f"There is no count in {names_of(counted)}. Name another column with `count`. "
             "If it holds formulas, open the workbook in a spreadsheet and save it again."
         )
-    which = "the sum of the columns" if counted[1:] else "the columns" if table.across else "column"
-    report.source[translatable("Counts")] = ", ".join([f"{which} {names_of(counted)}", *notes])
+    which = tr("the columns {names}") if table.across else tr("column {names}")
+    which = tr("the sum of the columns {names}") if counted[1:] else which
+    report.source[translatable("Counts")] = ", ".join(
+        [which.format(names=names_of(counted)), *notes]
+    )
     return values
 
 
@@ -263,7 +271,7 @@ def _gather(
     rows = np.bincount(laid.index, minlength=len(laid.edges) - 1)
     counts = np.where(rows > 0, np.bincount(laid.index, values, len(rows)), absent)
     if counted and rows.max() > 1:
-        report.source["Counts"] += ", summed over the rows of each interval"
+        report.source["Counts"] += ", " + tr("summed over the rows of each interval")
         if np.isnan(absent) and (fewest := rows[rows > 0].min()) < rows.max():
             report.warnings.append(
                 f"The intervals are sums of {fewest} to {rows.max()} rows, so some may lack "
@@ -272,8 +280,11 @@ def _gather(
     longest = np.diff(np.flatnonzero(rows)).max(initial=0) - 1
     if longest > max(len(rows) / 2, 10):
         report.warnings.append(
-            f"No row falls in {longest} intervals on end, which is most of the span. "
-            "Is a year mistyped?"
+            tr(
+                "No row falls in {n} intervals on end, which is most of the span. Is a year "
+                "mistyped?",
+                n=longest,
+            )
         )
     return counts
 
@@ -282,15 +293,18 @@ def _check_totals(totals: list[float], counts: np.ndarray, report: Report) -> No
     found = np.nansum(counts)
     if totals and found not in (max(totals), sum(totals), sum(totals) / 2):
         report.warnings.append(
-            f"The counts add up to {found:.0f}, which is not the total that the file states."
+            tr(
+                "The counts add up to {total}, which is not the total that the file states.",
+                total=f"{found:.0f}",
+            )
         )
 
 
 def _cases(
     counts: np.ndarray, laid: Intervals, times: Times, counted: list[Column], report: Report
 ) -> Cases:
-    which = "columns" if times.columns[1:] else "column"
-    when = ", ".join([f"{which} {names_of(times.columns)}", *times.notes, laid.note])
+    which = tr("columns {names}") if times.columns[1:] else tr("column {names}")
+    when = ", ".join([which.format(names=names_of(times.columns)), *times.notes, laid.note])
     source = {"File": report.source["File"], translatable("Times"): when} | report.source
     start = None if times.unit == "day" else date.fromordinal(laid.edges[0])
     years = [date.fromordinal(day + 3).year if start else 0 for day in laid.edges[:-1]]  # mid-week

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from ...core.errors import ModelError
+from ...core.language import tr
 from ..cases import not_counts
 from .cells import kind_of, plain, value_of, whole, words
 from .evidence import columns
@@ -116,5 +117,11 @@ def _decimal_mark(column: Column, notes: list[str]) -> str:
             "Give the decimal mark: decimal='.' or decimal=','."
         )
     if doubtful:
-        notes.append(f"with {doubtful[0]} read as {re.sub('[.,]', '', doubtful[0])}")
+        notes.append(
+            tr(
+                "with {text} read as {number}",
+                text=doubtful[0],
+                number=re.sub("[.,]", "", doubtful[0]),
+            )
+        )
     return ""

@@ -13,11 +13,17 @@ import numpy as np
 import pandas as pd
 
 from ...core.errors import ModelError
+from ...core.language import tr, translatable
 from .cells import count_values
 from .grid import SAMPLE_ROWS, Grid, Texts, as_text, check_size
 from .workbooks import XLS, ZIP, read_workbook
 
-SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars"}
+SEPARATORS = {
+    "\t": translatable("{encoding} text with tabs"),
+    ";": translatable("{encoding} text with semicolons"),
+    ",": translatable("{encoding} text with commas"),
+    "|": translatable("{encoding} text with bars"),
+}
 BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "UTF-32",
     codecs.BOM_UTF32_BE: "UTF-32",
@@ -67,7 +73,7 @@ def read_file(path: Path, sheet: str | None, encoding: str | None) -> Grid:
         raise ModelError("This is a text file, which has no `sheet`.")
     text, encoding = _decode(content, encoding)
     grid, separator = _split(text.replace("\r\n", "\n").replace("\r", "\n"))
-    return Grid(grid, f"{encoding} text with {SEPARATORS[separator]}", separator=separator)
+    return Grid(grid, tr(SEPARATORS[separator], encoding=encoding), separator=separator)
 
 
 def _decode(content: bytes, encoding: str | None) -> tuple[str, str]:

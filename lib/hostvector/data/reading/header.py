@@ -8,6 +8,7 @@ from itertools import groupby, pairwise
 import numpy as np
 
 from ...core.errors import ModelError
+from ...core.language import tr
 from .cells import (
     TIMES,
     YEARS,
@@ -41,10 +42,12 @@ def find_table(grid: Texts, report: Report) -> Table:
     levels = _levels(names, top[:last])
     titles = [joined(row) for row in top[: max(at, 0)]]
     for row, title in zip(rows, titles, strict=False):
-        report.skipped += [f"row {row + 1}, above the header: {title}"] if title else []
+        report.skipped += (
+            [tr("row {row}, above the header: {text}", row=row + 1, text=title)] if title else []
+        )
     if last >= 0 and _numbers_the_columns(top[last + 1 : last + 3], names):
         last += 1
-        report.skipped.append(f"row {rows[last] + 1}, which numbers the columns")
+        report.skipped.append(tr("row {row}, which numbers the columns", row=rows[last] + 1))
     rows = rows[last + 1 :]
     if not rows.size:
         raise ModelError(f"There is no row of data under {joined(names)!r}.")
@@ -195,7 +198,9 @@ def _with_sections(table: Table, titles: Row, headers: set[str], report: Report)
             labels[indices[0] :] = title or f"from row {table.rows[start]}"
     if breaks and len(set(labels)) > 1:
         table = replace(table, sections=Column("section", labels))
-    report.skipped += [f"row {table.rows[index]}, the header again" for index in repeats]
+    report.skipped += [
+        tr("row {row}, the header again", row=table.rows[index]) for index in repeats
+    ]
     return table.take(~np.isin(np.arange(len(labels)), repeats))
 
 

@@ -10,11 +10,15 @@ import pandas as pd
 from epiweeks import Week
 
 from ...core.errors import ModelError
+from ...core.language import tr, translatable
 from .table import Table
 from .times import DAY, MONTH, WEEK, YEAR, Times, marks_the_end
 
 MOST_INTERVALS = 100_000
-WEEKS = {"cdc": "epidemiological weeks, from Sunday", "iso": "ISO weeks, from Monday"}
+WEEKS = {
+    "cdc": translatable("epidemiological weeks, from Sunday"),
+    "iso": translatable("ISO weeks, from Monday"),
+}
 
 
 @dataclass(frozen=True)
@@ -88,34 +92,41 @@ class Calendar:
             return np.sum(starts[system] == 0), 0 if written_as_iso else np.ptp(starts[system])
 
         system = min(systems, key=misfit)
-        why = "" if system == systems[0] else ", as the turn of the year suggests"
+        why = "" if system == systems[0] else ", " + tr("as the turn of the year suggests")
         self._refuse(parts[:, WEEK] > 53, "is a week which that year does not have")
         if self.weeks:
             fault = "is a week which that year does not have. With weeks=None, weeks follow"
             self._refuse(starts[system] == 0, f"{fault} one another whatever the calendar")
         if not moved and starts[system].all():
-            return _regular(starts[system], 7, WEEKS[system] + why)
+            return _regular(starts[system], 7, tr(WEEKS[system]) + why)
         self.times.warnings.append(
-            "At the turn of a year, the weeks are numbered neither as the CDC's nor as ISO's. "
-            "They were taken one after another, so their dates may be out by some days."
+            tr(
+                "At the turn of a year, the weeks are numbered neither as the CDC's nor as ISO's. "
+                "They were taken one after another, so their dates may be out by some days."
+            )
         )
-        return _regular(_in_a_row(parts, system), 7, "weeks, one after another")
+        return _regular(_in_a_row(parts, system), 7, tr("weeks, one after another"))
 
     def _days(self, days: np.ndarray, every: int | str | None, listed: bool = False) -> Intervals:
         distinct = np.unique(days)
         gaps = np.diff(distinct)
         ending = marks_the_end(self.times.columns[0]) if self.ending is None else self.ending
-        side = "ends" if ending else "begins"
         if not gaps.size and not isinstance(every, int):
             raise ModelError("There is only one time. Give its length in days, as in every=7.")
         if every == "row":
             before, after = distinct[0] - gaps[0], distinct[-1] + gaps[-1]
             edges = np.append(before, distinct) + 1 if ending else np.append(distinct, after)
-            note = f"each {side} an interval that reaches to its neighbour"
+            note = (
+                tr("each ends an interval that reaches to its neighbour")
+                if ending
+                else tr("each begins an interval that reaches to its neighbour")
+            )
             return Intervals(np.searchsorted(distinct, days), edges, note)
         step = int(every or gaps.min())
         if listed:
-            return _regular(days - (days - distinct[0]) % step, step, f"summed over {step} days")
+            return _regular(
+                days - (days - distinct[0]) % step, step, tr("summed over {n} days", n=step)
+            )
         uneven = gaps % step > 0
         if every is None and (uneven.any() or (step == 1 and np.median(gaps) > 5)):
             uneven = gaps % np.bincount(np.minimum(gaps, 400)).argmax() > 0
@@ -127,8 +138,12 @@ class Calendar:
                 "evenly spaced. Correct it, or say what a count covers: every='day', "
                 "every='month', or every='row' for all the days up to the next row",
             )
-        note = "days" if step == 1 else f"each {side} an interval of {step} days"
-        return _regular(days - (step - 1) * ending, step, note)
+        note = (
+            tr("each ends an interval of {n} days", n=step)
+            if ending
+            else tr("each begins an interval of {n} days", n=step)
+        )
+        return _regular(days - (step - 1) * ending, step, tr("days") if step == 1 else note)
 
 
 def _in_their_own_years(parts: np.ndarray) -> np.ndarray:
@@ -178,7 +193,11 @@ def _regular(starts: np.ndarray, step: int, note: str) -> Intervals:
 
 
 def _months(months: np.ndarray, step: int) -> Intervals:
-    laid = _regular(months, step, {1: "months", 12: "years"}.get(step, f"spans of {step} months"))
+    laid = _regular(
+        months,
+        step,
+        {1: tr("months"), 12: tr("years")}.get(step, tr("spans of {n} months", n=step)),
+    )
     return Intervals(laid.index, _first_days(laid.edges), laid.note)
 
 

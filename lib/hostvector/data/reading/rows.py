@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from ...core.errors import ModelError
+from ...core.language import tr
 from .cells import is_total, kind_of, plain, value_of
 from .table import WAY_OUT, Column, Report, Table, joined
 from .times import Times
@@ -40,10 +41,10 @@ def skip_timeless(table: Table, times: Times, counted: list[Column], report: Rep
         holds_cases = any(0 < value < np.inf for value in values) if counted else True
         time, inside = times.columns[0].cells[index].strip(), first < row < last
         if any(map(is_total, texts)) or (sum(values) == overall > 0 and not (inside or time)):
-            why = "a total"
+            why = tr("row {row}, a total: {text}")
             totals += [sum(values)] if counted and holds_cases else []
         elif index in subtotals:
-            why = "the sum of the rows above"
+            why = tr("row {row}, the sum of the rows above: {text}")
         elif inside and table.sections and _heads_other_counts(index, times, counted):
             raise ModelError(
                 f"Row {row} heads a second table: {text!r}. Keep the first with "
@@ -55,16 +56,20 @@ def skip_timeless(table: Table, times: Times, counted: list[Column], report: Rep
                 f"cases would be lost with it. Correct or delete the row: {text!r}."
             )
         else:
-            why = "no time"
+            why = tr("row {row}, no time: {text}")
             is_note = NOTE.search(text) or (not counted and sum(map(bool, texts)) < 2)
             lost += [row] if holds_cases and (inside or not is_note) else []
         if row not in seen and len(seen) < MOST_LISTED:
             seen.add(row)
-            report.skipped.append(f"row {row}, {why}: {text}")
+            report.skipped.append(why.format(row=row, text=text))
     if lost := sorted(set(lost)):
         report.warnings.append(
-            f"{len(lost)} of the rows may hold cases but have no time, and were left out. "
-            f"The first is row {lost[0]}."
+            tr(
+                "{n} of the rows may hold cases but have no time, and were left out. The first is "
+                "row {row}.",
+                n=len(lost),
+                row=lost[0],
+            )
         )
     return totals
 

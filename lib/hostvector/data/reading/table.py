@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ...core.errors import ModelError, quoted, suggestion
+from ...core.language import tr
 from .cells import is_total, kind_of, meaning, plain, value_of
 from .grid import SAMPLE_ROWS, Texts
 
@@ -170,12 +171,25 @@ def select(table: Table, where: dict[str, Any], report: Report) -> Table:
             raise ModelError(f"`where` gives no value for {column.name!r}.")
         blank = column.blank & ~kept
         if (kept & written.blank).any() and column is not written:
-            report.warnings.append(f"Empty cells of {column.name!r} were read as the cell above.")
+            report.warnings.append(
+                tr("Empty cells of {column} were read as the cell above.", column=repr(column.name))
+            )
         elif (kept[:-1] & blank[1:]).any():
             report.warnings.append(
-                f"{column.name!r} is empty in {blank.sum()} rows, which were left out. "
-                "If they belong to the row above, fill them in."
+                tr(
+                    "{column} is empty in {n} rows, which were left out. If they belong to the row "
+                    "above, fill them in.",
+                    column=repr(column.name),
+                    n=blank.sum(),
+                )
             )
-        report.skipped.append(f"{(~kept).sum()} rows whose {column.name!r} is not {quoted(values)}")
+        report.skipped.append(
+            tr(
+                "{n} rows whose {column} is not {values}",
+                n=(~kept).sum(),
+                column=repr(column.name),
+                values=quoted(values),
+            )
+        )
         table = replace(table.take(kept), where=table.where | {column.name: wanted})
     return table

@@ -9,6 +9,7 @@ from itertools import pairwise
 import numpy as np
 
 from ...core.errors import ModelError
+from ...core.language import tr
 from .cells import TIMES, YEAR_IN_TEXT, YEARS, Cell, full_year, read_cell, whole, words, year_in
 from .table import WAY_OUT, Column, Table, names_of, some
 
@@ -194,7 +195,7 @@ def _read(column: Column, role: str, form: DateFormat, year: object, times: Time
         cells = _undo_swaps(_settle_order(cells, texts, column, form, times.notes), times)
         cells = cells if year is not None else _settle_short(cells, texts)
         if any((whole(text) or 0) in SERIALS for text in texts):
-            times.notes.append("as a spreadsheet's numbers for dates")
+            times.notes.append(tr("as a spreadsheet's numbers for dates"))
     parts = np.full((len(cells), 4), ABSENT)
     for row, cell in zip(parts, cells, strict=True):
         if cell.kind == "pair" and role in ("week", "month"):
@@ -233,7 +234,7 @@ def _settle_order(
     dayfirst, turned = form.dayfirst, list(map(_year_first, either.values()))
     if not any(map(year_in, either)):
         if form.yearfirst:
-            notes.append("read year first")
+            notes.append(tr("read year first"))
             return [_year_first(cell) if cell.kind == "either" else cell for cell in cells]
         possible = all(cell.month <= 12 and 1 <= cell.day <= 31 for cell in turned)
         nearer = possible and _span(turned) < _span(list(either.values()))
@@ -257,7 +258,7 @@ def _settle_order(
                 "month first. Say which with dayfirst=True or dayfirst=False."
             )
         dayfirst = not months
-    notes.append("read day first" if dayfirst else "read month first")
+    notes.append(tr("read day first") if dayfirst else tr("read month first"))
     if dayfirst:
         return cells
     return [c._replace(day=c.month, month=c.day) if c.kind == "either" else c for c in cells]

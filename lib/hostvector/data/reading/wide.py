@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.errors import ModelError
+from ...core.language import tr
 from .cells import (
     MONTH_NAMES,
     TIMES,
@@ -168,10 +169,12 @@ def _rows_of_counts(table: Table, columns: list[Column], report: Report) -> np.n
         filled |= column.map(lambda text: kind_of(text) not in ("text", "empty"))
     for index in np.flatnonzero(~filled):
         texts, row = table.texts(index), table.rows[index]
-        report.skipped.append(f"row {row}, no counts: {joined(texts)}")
+        report.skipped.append(tr("row {row}, no counts: {text}", row=row, text=joined(texts)))
         inside = filled[:index].any() and filled[index:].any()
         if inside and sum(map(bool, texts)) > 1 and not is_total(joined(texts)):
-            report.warnings.append(f"Row {row} has no counts, and was left out: {joined(texts)}")
+            report.warnings.append(
+                tr("Row {row} has no counts, and was left out: {text}", row=row, text=joined(texts))
+            )
     return np.flatnonzero(filled)
 
 

@@ -17,6 +17,7 @@ import numpy as np
 from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from ...core.errors import ModelError, quoted, suggestion
+from ...core.language import tr
 from .cells import count_values, kind_of
 from .grid import EPOCH_1900, EPOCH_1904, SAMPLE_ROWS, Covered, Grid, Texts, as_text, check_size
 from .table import WAY_OUT
@@ -39,7 +40,7 @@ def read_workbook(content: bytes, name: str | None) -> Grid:
             sheet = _choose_sheet(book, name)
             cells = _texts(sheet)
             _fill_merged(cells, sheet.merged_cell_ranges or merged.get(sheet.name, []))
-            return Grid(cells, f"sheet {sheet.name!r}", epoch)
+            return Grid(cells, tr("sheet {name}", name=repr(sheet.name)), epoch)
     except (ModelError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # each parser has its own, and a panic in Rust is no Exception

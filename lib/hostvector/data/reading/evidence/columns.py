@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from ....core.errors import ModelError
+from ....core.language import tr
 from ..cells import RATE, YEARS, is_total, mentions, mentions_cases, whole, words
 from ..intervals import Calendar, ordinals
 from ..table import WAY_OUT, Column, Report, Table, names_of
@@ -151,12 +152,22 @@ def check_chosen(table: Table, counted: list[Column], names: list[object], repor
     """Warn where the columns that were chosen are doubtful in the light of the others."""
     for column in counted:
         if _is_sum_of(column, [other for other in counted if other is not column]):
-            report.warnings.append(f"{column.name!r} is the sum of columns that it was added to.")
+            report.warnings.append(
+                tr("{column} is the sum of columns that it was added to.", column=repr(column.name))
+            )
         if CUMULATIVE_STEM in column.name.lower():
-            report.warnings.append(f"By its heading, {column.name!r} is cumulative.")
+            report.warnings.append(
+                tr("By its heading, {column} is cumulative.", column=repr(column.name))
+            )
         twins = [c for c in table.columns if c.levels and c.levels[-1:] == column.levels[-1:]]
         if column.name not in names and (left := [c for c in twins if c not in counted]):
-            report.warnings.append(f"{column.name!r} was read, and not {names_of(left)}.")
+            report.warnings.append(
+                tr(
+                    "{column} was read, and not {others}.",
+                    column=repr(column.name),
+                    others=names_of(left),
+                )
+            )
 
 
 def without_empty_totals(
@@ -184,7 +195,9 @@ def check_columns_across(table: Table, timed: list[Column], report: Report) -> N
             continue
         earlier = [c for c in table.columns[start:index] if c in timed]
         if not any(map(is_total, column.levels)) and not _is_sum_of(column, earlier):
-            report.warnings.append(f"{column.name!r} has numbers and no time, and was left out.")
+            report.warnings.append(
+                tr("{column} has numbers and no time, and was left out.", column=repr(column.name))
+            )
 
 
 def finer_unit(column: Column, unit: str) -> str:

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ....core.errors import ModelError
+from ....core.language import tr
 from ...cases import CUMULATIVE_LENGTH, look_cumulative
 from ..cells import is_total, mentions_cases, year_in
 from ..intervals import Calendar, Intervals, ordinals
@@ -50,7 +51,9 @@ def restart_years(table: Table, times: Times, counted: list[Column], rows: np.nd
         apart = (np.diff(times.parts[rows, YEAR]) != 0) & (np.diff(table.rows[rows]) > 1)
         if apart.any() and not table.sections:
             row = table.rows[rows[apart.argmax() + 1]]
-            times.warnings.append(f"The block from row {row} was taken for another year.")
+            times.warnings.append(
+                tr("The block from row {row} was taken for another year.", row=row)
+            )
         return times
     parts = times.parts.copy()
     parts[rows, YEAR] = parts[rows, YEAR].min()
@@ -85,7 +88,7 @@ def lay_out(calendar: Calendar, counted: list[Column], form: DateFormat) -> Inte
     ends = [column for column in ends if column not in times.columns]
     if not (counted and ends and times.unit == "date") or calendar.every or calendar.ending:
         return calendar.intervals(not counted)
-    form = replace(form, dayfirst="read month first" not in times.notes)
+    form = replace(form, dayfirst=tr("read month first") not in times.notes)
     first, after = ordinals(times.parts[rows]), ordinals(dates_in(ends[0], form)[rows]) + 1
     if not first.all() or (after <= first).any():
         return calendar.intervals(False)
@@ -100,7 +103,9 @@ def lay_out(calendar: Calendar, counted: list[Column], form: DateFormat) -> Inte
         )
     if np.ptp(after - first) == 0 and len(edges) > 2:
         return calendar.intervals(False)
-    return Intervals(index, edges, f"each begins an interval that ends on {ends[0].name!r}")
+    return Intervals(
+        index, edges, tr("each begins an interval that ends on {column}", column=repr(ends[0].name))
+    )
 
 
 def check_unused_times(
@@ -142,7 +147,9 @@ def check_running_total(
     steps, same_year = np.diff(counts[known]), np.diff(years[known]) == 0
     rises = (steps[same_year] > 0).sum()
     if (steps[same_year] >= 0).all() and rises >= CUMULATIVE_LENGTH and (steps < 0).any():
-        report.warnings.append("The counts fall only at New Year, so they are probably cumulative.")
+        report.warnings.append(
+            tr("The counts fall only at New Year, so they are probably cumulative.")
+        )
     named = all(mentions_cases(c.name) and not is_total(c.name) for c in counted)
     long = (steps > 0).sum() + 1 >= CUMULATIVE_LENGTH * (2 if named else 1)
     if counted and long and (steps >= 0).all() and not look_cumulative(counts[known]):

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ....core.errors import ModelError
+from ....core.language import tr
 from ..cells import is_total, mentions_cases
 from ..table import Column, Report, Table, names_of, some
 from ..times import Times
@@ -65,10 +66,12 @@ def without_totals(
         while (found := _next_total(table, label, codes, index, values, kept)).any():
             kept &= ~found
             if named := next(filter(None, (c.cells[found.argmax()] for c in labels)), ""):
-                report.warnings.append(f"{named!r} is the sum of other rows, and was left out.")
+                report.warnings.append(
+                    tr("{name} is the sum of other rows, and was left out.", name=repr(named))
+                )
     if not kept.all():
         numbers = np.unique(table.rows[~kept])
-        report.skipped += [f"row {row}, a total of other rows" for row in numbers[:100]]
+        report.skipped += [tr("row {row}, a total of other rows", row=row) for row in numbers[:100]]
     if marked.any():
         _check_marked_totals(index, values, kept, marked, report)
     unlisted = [c.as_label.at(kept) for c in labels if c not in listed]
