@@ -2,6 +2,7 @@
 
 import io
 import math
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -56,8 +57,8 @@ def _legend_above(ax: Axes) -> None:
     formatter.set_locs(list(ax.get_yticks()))
     lift = ax.yaxis.get_offset_text().get_fontsize() if formatter.get_offset() else 0
     above = ax.transAxes + ScaledTranslation(0, float(lift) / 72, ax.figure.dpi_scale_trans)
-    place = {"loc": "lower left", "bbox_to_anchor": (0, 1), "bbox_transform": above}
-    ax.legend(ncols=4, frameon=False, fontsize=9, **place)
+    place: dict[str, Any] = {"bbox_to_anchor": (0, 1), "bbox_transform": above}
+    ax.legend(loc="lower left", ncols=4, frameon=False, fontsize=9, **place)
 
 
 def _log_limits(curves: Array) -> tuple[float, float]:
