@@ -3,6 +3,7 @@
 import posixpath
 import re
 from collections.abc import Iterator
+from copy import copy
 from functools import cache
 from pathlib import Path, PurePosixPath
 from typing import Any
@@ -132,9 +133,12 @@ class Edition:
             texts = [cell.source for cell in cells if cell.cell_type == "markdown"]
         else:
             texts = [read_text(self.root / page)]
+        if isinstance(lookup := self._lookup(page), Catalogue):
+            lookup = copy(lookup)
+            lookup.asked = {}  # or the catalogue would list these headings first
         anchors: dict[str, str] = {}
         for heading in (heading for text in texts for heading in headings_of(text)):
-            if (new := translated_markdown(heading, self._lookup(page))) != heading:
+            if (new := translated_markdown(heading, lookup)) != heading:
                 for old in (jupyterlab_anchor(heading), default_slugify(heading.lstrip("# "))):
                     anchors.setdefault(
                         old.lower(), re.sub("[()]", _percent, jupyterlab_anchor(new))
