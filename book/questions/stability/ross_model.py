@@ -34,7 +34,8 @@ def question(draw):
             Number("Find the larger eigenvalue of the Jacobian matrix at $(0, 0)$.", growth),
             Number("Find $x$ at the endemic equilibrium.", x, slips={"That is $y$.": y}),
             Number(
-                "Find the trace of the Jacobian matrix at the endemic equilibrium, with its sign.",
+                "Find the trace (the sum of the diagonal) of the Jacobian matrix at the endemic "
+                "equilibrium, with its sign.",
                 trace,
                 slips={"That is the trace at $(0, 0)$.": -gamma - mu},
             ),
