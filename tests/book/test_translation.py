@@ -9,9 +9,13 @@ import pytest
 from babel.messages.pofile import read_po, write_po
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
+from hostvector.book import BookError
+from hostvector.book.site import build
 from hostvector.book.translation.agreement import disagreement
 from hostvector.book.translation.code import translated_code
+from hostvector.book.translation.edition import Edition
 from hostvector.book.translation.prose import translated_markdown
+from hostvector.book.translation.sources import write_sources
 from hostvector.cli import main
 
 ROOT = Path(__file__).parents[2]
@@ -40,6 +44,7 @@ ax.plot(x, run["I_h"], "ko", color="black", ha="left", label="café")
 ax.set(xlabel="Time", ylabel="$R_0$")
 if point.stability == "stable":
     print(f"The peak of {runs['no fogging']} is {top:.1f}", "mu", "a*b/mu")
+hv.read_cases(path, count="Cases")
 hv.check(1, "eJyLVlLSUVAy", hint="Use S*I.")
 """
     expected = {"they leave", "Time", "no fogging", "The peak of [[1]] is [[2]]", "Use S*I."}
@@ -48,7 +53,11 @@ hv.check(1, "eJyLVlLSUVAy", hint="Use S*I.")
 
 @pytest.mark.parametrize("new", ['"); x = ("', '{x} \\ \'\n"""', "é " * 90 + "end\\"])
 @pytest.mark.parametrize(
-    "source", ['y = "Old text"', 'y = f"Old text"', 'y = ("Old "\n  "text")', 'y = """Old text"""']
+    "source",
+    [
+        *('y = "Old text"', 'y = f"Old text"', 'y = ("Old "\n  "text")', 'y = """Old text"""'),
+        *('y = f"""Old\ntext"""', 'y = "Old " \\\n  "text"'),
+    ],
 )
 def test_whatever_a_translation_holds_stays_text(source, new):
     names = {}
@@ -146,3 +155,90 @@ def test_an_unknown_language_is_refused_and_nothing_is_written(
     assert main([*command, "--language", "../x"]) == 1
     assert "'../x'" in capsys.readouterr().err
     assert len([*tmp_path.iterdir()]) == 3
+
+
+@pytest.fixture
+def book(tmp_path):
+    """One page, and a catalogue that translates nothing."""
+    root = tmp_path / "mine"
+    (root / "book/locale/id").mkdir(parents=True)
+    (root / "book/locale/id/index.po").touch()
+    shutil.copy(ROOT / "_config.yml", root)
+    (root / "_toc.yml").write_text("format: jb-book\nroot: index")
+    (root / "index.md").write_text("# Front")
+    return root
+
+
+@pytest.mark.parametrize(
+    ("imports", "is_set"),
+    [
+        ("import hostvector as hv, math", True),
+        ("import hostvector as hv  # the library\nimport math  # 1) sums (exact", True),
+        ("import hostvector as hv\nfrom math import pi, \\\n    e", True),
+        ("import hostvector as hv\nfrom math import (\n    pi,\n)", True),
+        ("import hostvector as hvec", False),
+    ],
+)
+def test_the_language_is_set_after_a_lecturers_own_imports(book, imports, is_set):
+    (book / "index.md").unlink()
+    cells = [new_code_cell(f"{imports}\nprint(1)")]
+    nbformat.write(new_notebook(cells=cells), book / "index.ipynb")
+    notebook = nbformat.reads(Edition(book, "id").files()[Path("index.ipynb")].decode(), 4)
+    setting = 'hv.set_language("id")\n' * is_set
+    expected = ast.parse(f"{imports}\n{setting}print(1)")
+    assert ast.dump(ast.parse(notebook.cells[0].source)) == ast.dump(expected)
+
+
+def test_an_edition_has_the_books_data_and_keeps_what_its_notebooks_wrote(book, tmp_path):
+    (book / "_toc.yml").write_text("format: jb-book\nroot: index\nchapters: [{glob: tests/*}]")
+    for name in ("tests/first.md", "data/tests/pcr.csv", "public/index.html", "out.csv", "old.csv"):
+        (book / name).parent.mkdir(parents=True, exist_ok=True)
+        (book / name).write_text("1")
+    (book / "_build").mkdir()
+    (book / "_build/html").symlink_to(book / "public")
+    edition = tmp_path / "id"
+    write_sources(Edition(book, "id"), edition)
+    assert (edition / "tests/first.md").is_file() and not (edition / "public").exists()
+
+    (edition / "out.csv").write_text("written by a notebook")
+    (book / "data/tests/pcr.csv").write_text("2")
+    (book / "old.csv").unlink()
+    write_sources(Edition(book, "id"), edition)
+    assert (edition / "out.csv").read_text() == "written by a notebook"
+    assert (edition / "data/tests/pcr.csv").read_text() == "2"
+    assert not (edition / "old.csv").exists()
+
+
+def mark_as_built(root, folder, settings):
+    folder.mkdir(parents=True, exist_ok=True)
+    (folder / ".buildinfo").touch()
+
+
+def test_a_linked_site_may_hold_the_translation_alone(book, tmp_path, monkeypatch):
+    monkeypatch.setattr(build, "_write_site", mark_as_built)
+    (book / "_build").mkdir()
+    (book / "_build/html").symlink_to(tmp_path / "public")
+    assert main(["build", str(book), "--language", "id"]) == 0
+    assert main(["build", str(book)]) == 0
+    assert {path.name for path in (tmp_path / "public").iterdir()} == {".buildinfo", "id"}
+
+
+def test_a_failure_in_a_translation_says_how_to_build_without_it(book, monkeypatch, capsys):
+    def write(root, folder, settings):
+        if folder.name == "id":
+            raise BookError("No such file.")
+        mark_as_built(root, folder, settings)
+
+    monkeypatch.setattr(build, "_write_site", write)
+    assert main(["build", str(book)]) == 1
+    error = capsys.readouterr().err
+    assert "No such file." in error and "`--language en`" in error
+    assert main(["build", str(book), "--language", "en"]) == 0
+
+
+def test_an_indonesian_copy_is_not_translated_again(book, capsys):
+    config = (book / "_config.yml").read_text("utf-8")
+    (book / "_config.yml").write_text(config.replace("language: en", "language: id"), "utf-8")
+    assert main(["translate", str(book), "--language", "pt"]) == 1
+    assert "translate from English" in capsys.readouterr().err
+    assert not (book / "book/locale/pt").exists()

@@ -114,6 +114,14 @@ def test_a_seasonal_model_gets_its_threshold_and_says_what_does_not_apply():
     assert (outcomes(report)[CONVERGES], outcomes(report)[ENDS]) == ("not done", "passed")
 
 
+def test_the_second_solver_follows_a_very_short_pulse():
+    """With every step as short as the pulse, it would need a thousand million of them."""
+    model = Model([Infection("S", "I", "0.3*S*I/1000"), Flow("I", "S", "(0.1 + u)*I")], ["I"])
+    pulse = hv.Schedule({0: 0, 20.5: 1e7, 20.5 + 1e-7: 0})
+    report = hv.report(model, {"u": pulse}, {"S": 999, "I": 1}, np.arange(101))
+    assert outcomes(report)["Does a second solver agree?"] == "passed"
+
+
 def test_a_wrongly_eliminated_compartment_is_caught_though_there_is_no_r0():
     equations = {"x": "0.3*z*(1 - x) - 0.1*x", "s": "mu - 0.1*s*x - (mu + L)*s"}
     equations["z"] = "0.07*(1 - s - z) - (mu + L)*z"

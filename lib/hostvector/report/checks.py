@@ -12,6 +12,7 @@ from ..analysis.stability.routh_hurwitz import routh_hurwitz
 from ..core.errors import ModelError
 from ..core.flows import Flow, Infection
 from ..core.language import tr, translatable
+from ..core.schedule import pieces
 from ..core.similar_names import warn_of_similar_names
 from ..core.system import Array
 from ..core.typesetting import latex
@@ -149,29 +150,34 @@ def criteria_agree(study: Study) -> Outcome:
     return True, tr("The two tests agree at every equilibrium.")
 
 
+def _by_radau(study: Study, state: Array, peaks: Array) -> Array:
+    """The curves at the study's times. The solver starts again at each step of a Schedule."""
+
+    def rhs(t: float, y: Array, p: list[float]) -> Any:
+        return study.system.rhs_at(t, np.maximum(y, 0).tolist(), p)
+
+    times, curves = study.times, np.empty((len(state), len(study.times)))
+    # The steps must be short enough to see a season.
+    options = {"rtol": 1e-8, "atol": 1e-12 * peaks, "max_step": np.ptp(times) / 200}
+    for begin, end, values in pieces(study.values, times[0], times[-1]):
+        p = [values[name] for name in study.model.parameters]
+        with np.errstate(all="ignore"):
+            piece = solve_ivp(
+                rhs, (begin, end), state, "Radau", dense_output=True, args=(p,), **options
+            )
+        if not piece.success:
+            raise ModelError(f"The second solver stopped. {piece.message}")
+        if (inside := (begin <= times) & (times <= end)).any():
+            curves[:, inside] = piece.sol(times[inside])
+        state = piece.y[:, -1]
+    return curves
+
+
 def solvers_agree(study: Study) -> Outcome:
     curves = np.array(list(study.run().values()))
     peaks = np.where(curves.any(axis=1), curves.max(axis=1), 1.0)
-    values = [study.values[name] for name in study.model.parameters]
-
-    def rhs(t: float, y: Array) -> Any:
-        p = [value(t) if callable(value) else value for value in values]
-        return study.system.rhs_at(t, np.maximum(y, 0).tolist(), p)
-
-    # The steps must be short enough to see a season, and every step of a Schedule.
-    gaps = [np.diff([*x.times, x.period or np.inf]).min() for x in study.schedules.values()]
-    options = {
-        "rtol": 1e-8,
-        "atol": 1e-12 * peaks,
-        "max_step": min([np.ptp(study.times) / 200, *gaps]),
-    }
-    with np.errstate(all="ignore"):
-        other = solve_ivp(
-            rhs, _longer(study, 1), curves[:, 0], "Radau", dense_output=True, **options
-        )
-    if not other.success:
-        raise ModelError(f"The second solver stopped. {other.message}")
-    difference = (np.abs(other.sol(study.times) - curves).max(axis=1) / peaks).max()
+    other = _by_radau(study, curves[:, 0], peaks)
+    difference = (np.abs(other - curves).max(axis=1) / peaks).max()
     if difference < SOLVERS_AGREE:
         return True, tr("The Radau method gives the same curves, to four digits of each peak.")
     return False, tr("The Radau method differs by {part:.2%} of a peak.", part=difference)

@@ -32,7 +32,7 @@ def build(folder: Path, language: str | None = None) -> Path:
     _check_book(root)
     wanted = chosen_editions(root, language)
     site = root / "_build" / "html"
-    place = _place_of(site)
+    place = _place_of(site, languages_of(root))
     place.parent.mkdir(parents=True, exist_ok=True)
     # Not a TemporaryDirectory: on Windows the site would keep its rights, for the owner alone.
     staging = place.parent / f".staging-{uuid.uuid4().hex[:8]}"
@@ -67,10 +67,17 @@ def _write_editions(root: Path, wanted: list[str], old: Path, new: Path) -> None
             write_sources(edition := Edition(root, name), sources)
             if shortfall := edition.shortfall():
                 print(shortfall, flush=True)
-        with in_language(SOURCE_LANGUAGE):  # the extension sets the book's
-            _write_site(
-                sources, new / name, {"hostvector_editions": beside, "hostvector_folder": name}
-            )
+        settings = {"hostvector_editions": beside, "hostvector_folder": name}
+        try:
+            with in_language(SOURCE_LANGUAGE):  # the extension sets the book's
+                _write_site(sources, new / name, settings)
+        except BookError as error:
+            if not name:
+                raise
+            raise BookError(
+                f"{error}\nThis is in the edition {name!r}, whose files are in {sources}. "
+                f"`--language {own_language(root)}` builds the book without it."
+            ) from error
 
 
 def _among(top: Path, unwanted: set[str], folder: str, names: list[str]) -> set[str]:
@@ -91,11 +98,12 @@ def _check_book(root: Path) -> None:
     listed_notebooks(root)
 
 
-def _place_of(site: Path) -> Path:
+def _place_of(site: Path, editions: list[str]) -> Path:
     """Where the site really goes. A link is followed, unless that would destroy other work."""
     place = site.resolve()
     if site.is_symlink() and place.is_dir() and not (place / ".buildinfo").is_file():
-        work = sorted({path.name for path in place.iterdir()}.difference(KEPT))
+        built = [name for name in editions if (place / name / ".buildinfo").is_file()]
+        work = sorted({path.name for path in place.iterdir()}.difference(KEPT, built))
         if work:
             raise BookError(
                 f"{site} is a link to {place}, which is not a built site and holds {work[0]}. "

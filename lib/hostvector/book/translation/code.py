@@ -23,6 +23,7 @@ LINE_WIDTH = 84
 CALLS_OF_NAMES = {"Flow", "Infection", "Path", "Symbol", "symbols", "lambdify", "solve_ivp"}
 CALLS_OF_NAMES |= {"get_cmap", "set_xscale", "set_yscale", "subplot_mosaic", "filterwarnings"}
 CALLS_OF_NAMES |= {"endemic_formula", "characteristic", "interval", "profile", "det"}
+CALLS_OF_NAMES |= {"open", "read_cases", "read_csv", "read_excel"}
 KEYWORDS = {"alternative", "arrowprops", "aspect", "axis", "bbox", "cmap", "encoding", "extend"}
 KEYWORDS |= {"ha", "va", "loc", "layout", "method", "names", "noise", "style", "textcoords"}
 KEYWORDS |= {"xycoords", "xscale", "yscale", "which", "linestyle", "ls", "drawstyle", "step"}
@@ -44,6 +45,7 @@ _NAMES |= {
 }
 _NAMES |= {"color", "linestyle", "marker", "mec", "mfc", "ms", "ls", "lw", "ha", "va", "fmt", "ko"}
 _NAMES |= {"arrowprops", "arrowstyle", "xy"}
+_TRIPLE_QUOTES = ('"""', "'''")
 _FIELD = re.compile(r"\[\[(\d+)\]\]")
 _DIRECTIVE = re.compile(r"# *(noqa|type:|fmt:|Parameters$)|.*\w\(.*\)$")
 
@@ -122,7 +124,7 @@ def _is_shown(text: str) -> bool:
 
 def _replaced(node: ast.expr, written: str, column: int, lookup: Lookup) -> str:
     """The source of a string literal in the other language."""
-    if isinstance(node, ast.Constant) and written.endswith(('"""', "'''")):
+    if isinstance(node, ast.Constant) and written.endswith(_TRIPLE_QUOTES):
         message = inspect.cleandoc(str(node.value)).strip()
         new = lookup(message) if _is_shown(message) else message
         return written if new == message else _triple_quoted(new, "\n" in written, written)
@@ -130,9 +132,9 @@ def _replaced(node: ast.expr, written: str, column: int, lookup: Lookup) -> str:
     _translate(node, lookup)
     if ast.dump(node) == before:
         return written
-    if "\n" not in written:
+    if "\n" not in written or written.endswith(_TRIPLE_QUOTES) or "\\\n" in written:
         return _literal(node)
-    # The original had several lines, so it stands inside brackets.
+    # Any other string of several lines stands inside brackets.
     return f"\n{' ' * column}".join(map(_literal, _wrapped(node, max(LINE_WIDTH - column, 40))))
 
 

@@ -29,7 +29,8 @@ from hostvector.core.language import in_language, languages, tr, translatable
 MANUAL = "book/manual/"  # it stays in English
 NOTICE = translatable("This page is model-translated, and no native speaker has reviewed it yet.")
 _IMPORT = re.compile(
-    r"(?m)^import hostvector as hv\n?(?:(?:from|import) [^(\n]*(?:\([^)]*\).*)?\n?)*"
+    r"(?m)^import hostvector as hv\b(?:\\\n|.)*\n?"
+    r"(?:(?:from|import) (?:\\\n|[^(#\n])*(?:\([^)]*\))?.*\n?)*"
 )
 _LINK_TO_SECTION = re.compile(r"\]\(([^()#\s:]*)#([^()\s]+)\)")
 
@@ -88,7 +89,7 @@ class Edition:
         if name == "_config.yml":
             sphinx = settings.setdefault("sphinx", {}).setdefault("config", {})
             sphinx |= {"language": self.language, "hostvector_translated": True}
-            for page, terms in sphinx.get("hostvector_search", {}).items():
+            for page, terms in (sphinx.get("hostvector_search") or {}).items():
                 terms = [terms] if isinstance(terms, str) else [*map(str, terms)]
                 own = [translated_markdown(term, lookup) for term in terms]
                 sphinx["hostvector_search"][page] = list(dict.fromkeys([*own, *terms]))

@@ -4,9 +4,11 @@ import textwrap
 from pathlib import Path
 
 from hostvector.book import BookError
+from hostvector.book.settings import own_language
 from hostvector.book.translation import catalogues
 from hostvector.book.translation.catalogues import Catalogue
 from hostvector.book.translation.edition import Edition
+from hostvector.core.language import SOURCE_LANGUAGE
 
 
 def asked_catalogues(root: Path, language: str) -> list[Catalogue]:
@@ -20,6 +22,11 @@ def asked_catalogues(root: Path, language: str) -> list[Catalogue]:
 
 
 def update(root: Path, language: str | None) -> None:
+    if not (own := own_language(root)).startswith(SOURCE_LANGUAGE):
+        raise BookError(
+            f"{root} is written in {own!r}, but catalogues translate from English. Edit its own "
+            "files, or translate a copy that `hostvector init DIR` writes."
+        )
     codes = [catalogues.checked_language(language)] if language else catalogues.languages_of(root)
     if not codes:
         raise BookError(f"{root} has no catalogues. Start some with an option like --language id.")
