@@ -301,7 +301,7 @@ def test_the_last_site_stays_if_the_new_one_cannot_be_moved_in(book, monkeypatch
             raise PermissionError("The folder is in use")
         return rename(path, target)
 
-    monkeypatch.setattr(build, "_write_site", lambda root, folder: folder.mkdir())
+    monkeypatch.setattr(build, "_write_site", lambda root, folder, _: folder.mkdir())
     monkeypatch.setattr(Path, "rename", locked)
     assert main(["build", str(book)]) == 1
     last = Path(capsys.readouterr().err.split("The last site is in ")[1].removesuffix(".\n"))
@@ -385,7 +385,7 @@ def test_a_faulty_file_is_named(book, capsys, name, text, message):
 
 
 def test_the_site_is_staged_in_a_folder_with_ordinary_rights(tmp_path, monkeypatch):
-    def write_site(root, folder):
+    def write_site(root, folder, _):
         folder.mkdir()
         modes.append(folder.parent.stat().st_mode)
 

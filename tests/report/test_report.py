@@ -185,6 +185,7 @@ def test_a_fit_and_strategies_get_a_section_each():
         ({"printed": {"Ro": "2.4"}}, "can only be"),
         ({"printed": {"R0": 2.4}}, "as text"),
         ({"printed": {"endemic": {"J": "1"}}}, "neither a compartment"),
+        ({"printed": {"constant": 5}}, "neither a compartment"),
         ({"bifurcation": "efficacy"}, "is a pair"),
         ({"fit": "mine"}, "what `model.fit` returns"),
         ({"times": [0]}, "at least two"),

@@ -45,6 +45,12 @@ def test_markdown_has_its_figures_beside_it(report, tmp_path):
     assert all((tmp_path / name).read_bytes().startswith(b"\x89PNG") for name in figures)
 
 
+def test_two_documents_never_share_their_figures(report, tmp_path):
+    for name in ("bab é.md", "bab ü.md"):
+        report.save(tmp_path / name)
+    assert len([*tmp_path.glob("*_figures")]) == 2
+
+
 def test_word_has_equations_and_tables_that_can_be_edited(report, tmp_path, pandoc):
     with ZipFile(report.save(tmp_path / "a.docx")) as archive:
         body = archive.read("word/document.xml").decode().partition("?>")[2]

@@ -17,7 +17,7 @@ from ..core.typesetting import SYMBOLS
 from ..model import Model, system_of
 from . import description, verdicts
 from .document import Block, Heading, Literal, numbered
-from .draft import stated_claims
+from .draft import as_list, stated_claims
 from .labels import checked_labels, symbols_of
 from .outline import WORKS, Section, outline
 from .parts import Part, Passage, attempted
@@ -65,7 +65,7 @@ def report(
         checked_labels(system, labels),
         tr("days") if time_unit is None else " ".join(str(time_unit).split()),
         _period(values, period),
-        _checked_names(system, [proportions] if isinstance(proportions, str) else proportions),
+        _checked_names(system, as_list(proportions)),
         _checked_decimal(decimal),
     )
     _check_results(fit, strategies)

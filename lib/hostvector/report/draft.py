@@ -1,6 +1,6 @@
 """Judge the results that the reader's draft states, and the two theorems that most drafts have."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import partial
 from typing import Any
 
@@ -37,11 +37,18 @@ def stated_claims(system: System, printed: Any) -> Iterator[tuple[str, Claim]]:
             stated = {_known(system, name): _number(text) for name, text in sizes}
             yield tr("the endemic equilibrium"), partial(_endemic, stated)
         elif kind == "constant":
-            for name in [stated] if isinstance(stated, str) else stated:
+            for name in as_list(stated):
                 name = _known(system, name)
                 yield f"${latex(name)}$", partial(_constant, name)
         else:
             raise ModelError(f"`printed` has {key!r}, but its keys can only be {quoted(KEYS)}.")
+
+
+def as_list(names: Any) -> list[Any]:
+    """Several names, one name or None."""
+    if isinstance(names, Iterable) and not isinstance(names, str):
+        return list(names)
+    return [] if names is None else [names]
 
 
 def theorems(study: Study, claims: Claims) -> None:

@@ -62,7 +62,9 @@ def rendered(
     files: dict[Path, bytes] = {}
 
     def beside(figure: Figure) -> str:
-        folder = re.sub(r"[^A-Za-z0-9-]", "_", file.stem) + "_figures"
+        # LaTeX needs a plain name, and no two documents may share one.
+        folder = re.sub(r"[^\w-]", lambda c: f"+{ord(c[0]):x}+", file.stem, flags=re.ASCII)
+        folder = folder.replace("+20+", "+") + "_figures"
         name = f"{folder}/figure-{len(files) + 1}.png"
         files[file.parent / name] = figure.png
         return name
