@@ -107,13 +107,25 @@ class ProfileBranch:
         outside = self.split()[1]
         return bool(self.deviation and (not outside or outside[0].log_likelihood == -np.inf))
 
+    def first_attempts(self, others: list["ProfileBranch"]) -> list[_Attempt]:
+        """Outwards from the optimum, and from the furthest other one that lies beyond those."""
+        if not self.deviation:
+            return []
+        attempts = self._outwards([self.optimum], self.deviation * FIRST_WAVE)
+        reach = self.deviation * FIRST_WAVE[-1]
+        beyond = [b for b in others if self.sign * (b.optimum.at - self.optimum.at) > reach]
+        for other in beyond:
+            self.add(other.optimum)
+        if beyond:
+            furthest = max(beyond, key=lambda other: self.sign * other.optimum.at)
+            attempts += [attempt._replace(branch=self) for attempt in furthest.first_attempts([])]
+        return attempts
+
     def attempts(self, wave: int) -> list[_Attempt]:
         inside, outside = self.split()
         inner = inside[-1]
         if not self.deviation:
             return []
-        if wave == 0:
-            return self._outwards([self.optimum], self.deviation * FIRST_WAVE)
         if not outside:
             reach = abs(inner.at - self.optimum.at) or self.deviation
             further = min(OVERSHOOT * Z / max(self.root_deviance(inner), 0.1) - 1, MOST_GROWTH)
@@ -181,33 +193,35 @@ def profiles(likelihood: Likelihood, optima: LocalOptima, derived: Derived | Non
     The first of the `optima` is the best. The halves are left unfinished as soon as there is
     a `better_point`.
     """
-    best, log_likelihood = optima.points[0], float(optima.model.log_likelihood[0])
-    covariance = np.linalg.inv(optima.model.curvature[0] + RANGE_CURVATURE * np.eye(len(best)))
-    branches, others = [], []
-    quantities: list[int | Derived] = [*range(len(best)), *filter(None, [derived])]
-    for quantity in quantities:
-        (at, *elsewhere), (slope, *_) = _with_slopes(quantity, optima.points)
-        others += 2 * [
-            list(map(ProfilePoint, elsewhere, optima.model.log_likelihood[1:], optima.points[1:]))
-        ]
-        variance = float(np.nan_to_num(slope @ covariance @ slope))
-        shape = covariance @ slope / (variance or 1), variance**0.5
-        branches += [
-            ProfileBranch(quantity, sign, ProfilePoint(at, log_likelihood, best), *shape)
-            for sign in (-1, 1)
-        ]
+    quantities: list[int | Derived] = [*range(optima.points.shape[1]), *filter(None, [derived])]
+    halves = [_branches(quantity, sign, optima) for quantity in quantities for sign in (-1, 1)]
+    branches = [half[0] for half in halves]
     pairs = list(zip(branches[::2], branches[1::2], strict=True))
-    for wave in range(MAX_WAVES):
-        if attempts := [attempt for branch in branches for attempt in branch.attempts(wave)]:
-            _evaluate(attempts, likelihood, derived, log_likelihood)
-        if wave == 0:  # another optimum that is high enough belongs to every interval
-            for branch, samples in zip(branches, others, strict=True):
-                for sample in samples:
-                    if branch.sign * (sample.at - branch.end().at) > 0:
-                        branch.add(sample)
+    attempts = [attempt for branch, *others in halves for attempt in branch.first_attempts(others)]
+    for wave in range(1, MAX_WAVES + 1):
+        if attempts:
+            _evaluate(attempts, likelihood, derived, float(optima.model.log_likelihood[0]))
+        if wave == 1:  # another optimum that is high enough belongs to every interval
+            for branch, *others in halves:
+                for other in others:
+                    if branch.sign * (other.optimum.at - branch.end().at) > 0:
+                        branch.add(other.optimum)
         if not attempts or better_point(pairs) is not None:
             break
+        attempts = [attempt for branch in branches for attempt in branch.attempts(wave)]
     return pairs
+
+
+def _branches(quantity: int | Derived, sign: int, optima: LocalOptima) -> list[ProfileBranch]:
+    """A half of the quantity's profile from each of the optima, as yet with no samples."""
+    branches, size = [], optima.points.shape[1]
+    for i, (at, slope) in enumerate(zip(*_with_slopes(quantity, optima.points), strict=True)):
+        covariance = np.linalg.inv(optima.model.curvature[i] + RANGE_CURVATURE * np.eye(size))
+        variance = float(np.nan_to_num(slope @ covariance @ slope))
+        optimum = ProfilePoint(at, float(optima.model.log_likelihood[i]), optima.points[i])
+        tangent = covariance @ slope / (variance or 1)
+        branches.append(ProfileBranch(quantity, sign, optimum, tangent, variance**0.5))
+    return branches
 
 
 def _evaluate(
