@@ -5,6 +5,7 @@ import pytest
 
 from hostvector import Cases, Flow, Infection, Model
 from hostvector.fitting import fit as fitting
+from hostvector.fitting import profiles
 
 STEADY = Cases([48, 55, 41, 52, 60, 47, 44, 53], range(9))  # 50 a day
 OUTBREAK = Cases([4, 11, 19, 52, 96, 171, 180, 152, 81, 44, 27, 9, 6, 2], 4 * np.arange(15))
@@ -144,3 +145,12 @@ def test_ten_yearly_counts_take_few_rounds_and_are_said_not_to_identify_a_season
     fit = model.fit(Cases(counts, years), ("S", "I"), {}, initial, free, 0.1)
     assert 10 < max(map(rounds.count, rounds)) < 120
     assert any("identifiable" in text for text in fit.warnings)
+
+
+def test_a_second_local_optimum_adds_no_wave_to_the_profiles(monkeypatch):
+    waves, evaluate = [], profiles._evaluate
+    monkeypatch.setattr(profiles, "_evaluate", lambda *given: waves.append(evaluate(*given)))
+    arrivals("1 + a^2", {"a": (0, 20)})
+    with_one = len(waves)
+    arrivals("1 + a^2", {"a": (-20, 20)})
+    assert len(waves) == 2 * with_one

@@ -17,6 +17,7 @@ POOR_RATIO, GOOD_RATIO = 0.1, 0.6  # of the actual gain to the predicted: shrink
 WINDOW = 4  # rounds over which the progress of a start is measured
 CATCH_UP = 150  # after n rounds, a start that is behind must catch up in CATCH_UP/n windows
 STALLED = 0.25  # a gain per window that no longer counts, once the patience is used up
+LESSER_TOLERANCE = 2e-4  # at an optimum that is not the best, as a share of the gap between them
 DISTINCT = 1.0  # standard deviations between two local optima that are not the same
 DAMPINGS = np.r_[0, np.geomspace(1e-7, 1, 48)]  # as shares of one that is sure to be enough
 LEAST_DAMPING = 1e-3  # gives a flat direction a finite step
@@ -93,8 +94,8 @@ def maximise(
 
     Coordinates marked in `held` do not move. Values below `floor` are of no interest. With a
     `margin`, all starts share one function: then nor are values that far below the best, and a
-    start that is converging to the best is put there. As the rounds near `patience`, a start that
-    only creeps along a ridge is stopped.
+    start that is converging to an optimum that another has reached is put there. As the rounds
+    near `patience`, a start that only creeps along a ridge is stopped.
     """
     iterates, held = _Iterates(objective, starts), np.broadcast_to(held, starts.shape)
     points, model = iterates.points, iterates.model
@@ -103,8 +104,10 @@ def maximise(
         step, gain = _steps(points[active], model.at(active), iterates.radius[active], held[active])
         wanted = max(model.log_likelihood.max() - margin, floor)
         going = (gain > tolerance) & iterates.progressing(active, wanted, patience)
-        if margin < np.inf and model.log_likelihood.argmax() not in active[going]:
-            going[going] = ~iterates.merge_with_best(active[going], step[going])
+        if margin < np.inf:
+            going &= ~iterates.converge(active, gain, tolerance, margin)
+            for optimum in iterates.optima_reached(active[going], margin):
+                going[going] = ~iterates.merge_with(optimum, active[going], step[going])
         if not going.any():
             break
         active = active[going]
@@ -119,6 +122,7 @@ class _Iterates:
         self.objective, self.points = objective, starts.copy()
         self.model = objective(self.points, np.arange(len(starts)))
         self.radius = np.full(len(starts), FIRST_RADIUS)
+        self.converged = np.zeros(len(starts), dtype=bool)
         self.history = [self.model.log_likelihood.copy()]
 
     def try_steps(self, active: Any, step: Array, predicted: Array) -> None:
@@ -142,17 +146,30 @@ class _Iterates:
         catching_up = now + CATCH_UP / rounds * progress >= wanted
         return (progress == 0) | catching_up & (progress > STALLED * (rounds / patience) ** 4)
 
-    def merge_with_best(self, active: Any, step: Array) -> Any:
-        """Merge those that lie on the best optimum's parabola, and would step most of the way."""
+    def converge(self, active: Any, gain: Array, tolerance: float, margin: float) -> Any:
+        """Mark and return those with too little to gain. A lesser optimum needs fewer digits."""
+        gap = self.model.log_likelihood.max() - self.model.log_likelihood[active]
+        least = np.maximum(tolerance, LESSER_TOLERANCE * gap)
+        self.converged[active] = (gap < margin) & (gain <= least)
+        return self.converged[active]
+
+    def optima_reached(self, going: Any, margin: float) -> list[int]:
+        """The starts that have ended at the best point, or converged within `margin` of it."""
         values = self.model.log_likelihood
-        best = values.argmax()
-        offsets, curvature = self.points[active] - self.points[best], self.model.curvature[best]
+        reached = self.converged & (values > values.max() - margin)
+        reached[values.argmax()] = values.argmax() not in going
+        return sorted(np.flatnonzero(reached).tolist(), key=lambda i: -values[i])
+
+    def merge_with(self, optimum: int, active: Any, step: Array) -> Any:
+        """Merge those that lie on that start's parabola, and would step most of the way."""
+        values, curvature = self.model.log_likelihood, self.model.curvature[optimum]
+        offsets = self.points[active] - self.points[optimum]
         now, then = (
             np.einsum("pu,uv,pv->p", x, curvature, x) / 2 for x in (offsets, offsets + step)
         )
-        merged = (np.abs(values[best] - values[active] - now) < now / 2) & (then < now / 10)
+        merged = (np.abs(values[optimum] - values[active] - now) < now / 2) & (then < now / 10)
         for part in (self.points, *self.model):
-            part[active[merged]] = part[best]
+            part[active[merged]] = part[optimum]
         return merged
 
 
