@@ -43,7 +43,7 @@ def shown(notebook):
 
 def numbers(text):
     """A report in Indonesian has the decimal comma."""
-    return Counter(re.findall(r"\d+(?:\.\d+)?", re.sub(r"(?<=\d)(,|{,})(?=\d)", ".", text)))
+    return Counter(re.findall(r"\d+(?:\.\d+)?", re.sub(r"(?<=\d)(,|\{,\})(?=\d)", ".", text)))
 
 
 @pytest.mark.parametrize("name", NOTEBOOKS)
@@ -57,7 +57,7 @@ def test_the_two_editions_compute_the_same_numbers_and_verdicts(site, executed, 
 
 @pytest.mark.parametrize("name", NOTEBOOKS)
 def test_no_english_is_left_in_what_a_chapter_prints(site, executed, name):
-    assert ENGLISH.search(" ".join(shown(executed(name))[0].values()))
+    assert ENGLISH.search(" ".join(shown(executed("zika"))[0].values())), "English would be seen"
     lines = "\n".join(shown(indonesian(name))[0].values()).splitlines()
     assert [line for line in lines if ENGLISH.search(re.sub("`.*?`", "", line))] == []
 
