@@ -101,7 +101,9 @@ def test_the_wheel_carries_the_library_and_the_book_and_no_litter(tmp_path):
     # This makes an sdist first, and the wheel from that.
     subprocess.run([sys.executable, "-m", "build", "--no-isolation", project], check=True)
     with zipfile.ZipFile(next(project.glob("dist/*.whl"))) as wheel:
-        assert {name for name in wheel.namelist() if ".dist-info/" not in name} == expected
+        assert {name for name in wheel.namelist() if name.startswith("hostvector/")} == expected
+        others = [name for name in wheel.namelist() if not re.match(r"hostvector/|.*-info/", name)]
+        assert [Path(name).parent.name for name in others] == ["jupyter_server_config.d"]
 
 
 @pytest.mark.slow

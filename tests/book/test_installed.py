@@ -52,8 +52,9 @@ def test_the_site_has_every_page_that_is_for_students_and_no_other(student_site)
 
 @pytest.mark.parametrize("language", ["en", "id"])
 def test_a_copy_holds_no_question_and_no_catalogue(student_copies, language):
-    folder = student_copies[language]
-    assert not [*folder.rglob("*.po"), *folder.rglob("questions")]
+    assert {
+        path.name for path in (student_copies[language] / "book").iterdir() if path.is_dir()
+    } == {"manual"}
 
 
 @pytest.mark.parametrize("language", ["en", "id"])

@@ -94,7 +94,8 @@ def test_the_set_up_cell_installs_only_on_colab_and_leaves_its_widgets_alone(mon
     exec(source, {})
     # In the other order, pip would compare the library's requirements with Colab's packages.
     assert commands == [
-        ["--no-warn-conflicts", "anywidget", "epiweeks", "lazy-loader", "python-calamine"],
+        ["--no-warn-conflicts", "anywidget", "epiweeks", "lazy-loader", "python-calamine"]
+        + ["babel", "latex2mathml", "mdit-py-plugins"],
         ["--no-warn-conflicts", "--no-deps", wheel.wheel_name()],
     ]
 

@@ -13,6 +13,7 @@ def test_the_switch_leads_to_the_same_place_and_back(visit, home, viewport):
         page = reader.settle().page
         for language, heading in [("id", "Latihan"), ("en", "Exercises")]:
             page.locator(".hv-switch").click()
+            page.wait_for_url(lambda url, language=language: ("/id/" in url) == (language == "id"))
             expect(page.locator("html")).to_have_attribute("lang", language)
             expect(reader.settle().page.locator("h2", has_text=heading)).to_be_in_viewport()
         assert reader.errors == []

@@ -38,10 +38,14 @@ def add_anchors(cell: NotebookNode, *names: str) -> None:
     cell.metadata.setdefault("hostvector", NotebookNode())["anchors"] = list(names)
 
 
+def anchor_elements(cell: NotebookNode) -> str:
+    ids = ("-".join(html.escape(name).split()) for name in anchors_of(cell))
+    return "".join(f'<div class="hv-anchor" id="{name}"></div>' for name in ids)
+
+
 def anchored(cell: NotebookNode) -> list[NotebookNode]:
     """A cell, after an empty element for each of its anchors."""
-    ids = ("-".join(html.escape(name).split()) for name in anchors_of(cell))
-    places = "".join(f'<div class="hv-anchor" id="{name}"></div>' for name in ids)
+    places = anchor_elements(cell)
     return [new_markdown_cell(places), cell] if places else [cell]
 
 

@@ -7,7 +7,7 @@ from docutils import nodes
 from nbformat import NotebookNode
 
 from hostvector.book.notebooks import split_at_solutions
-from hostvector.book.site.anchors import claim_linker
+from hostvector.book.site.anchors import anchor_elements, claim_linker
 from hostvector.core.language import tr
 from hostvector.display.tables import render_table
 from hostvector.teaching.claims import HEADINGS, MARKS, ORDER, claims_table, findings_list, linked
@@ -19,6 +19,7 @@ class Chapter:
 
     link: str
     rows: list[dict[str, str]]
+    anchors: str  # of its earlier titles, as HTML
 
 
 def chapters_with_claims(notebooks: dict[str, NotebookNode]) -> list[Chapter]:
@@ -39,7 +40,8 @@ def chapters_with_claims(notebooks: dict[str, NotebookNode]) -> list[Chapter]:
         if rows:
             prose = "\n".join(c.source for c in notebook.cells if c.cell_type == "markdown")
             title = re.search(r"^# +(.+)", prose, re.MULTILINE)
-            chapters.append(Chapter(f"[{title[1] if title else address}](<{address}>)", rows))
+            title_link = f"[{title[1] if title else address}](<{address}>)"
+            chapters.append(Chapter(title_link, rows, anchor_elements(notebook.cells[0])))
     return chapters
 
 
@@ -53,7 +55,7 @@ def findings(chapters: list[Chapter]) -> str:
         stands = [row for row in chapter.rows if row["verdict"] == "reproduced"]
         differs = [row for row in chapter.rows if row["verdict"] != "reproduced"]
         if found := f"{findings_list(stands)}\n{findings_list(differs)}".strip():
-            sections.append(f"### {chapter.link}\n\n{found}")
+            sections.append(f"### {chapter.link}\n\n{chapter.anchors}\n\n{found}")
     return "\n\n".join(sections)
 
 

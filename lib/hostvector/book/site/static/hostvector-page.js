@@ -162,6 +162,8 @@
   // myst-nb gives these a name that differs from the words that they show.
   for (const bar of all("details.hide > summary")) bar.removeAttribute("aria-label");
   all(".hv-fold").forEach(offerLink);
+  // After a search, Sphinx would mark its words inside the explorers' data and the formulas too.
+  for (const data of all("script, style, .math")) data.classList.add("nohighlight");
   // A formula in a line can scroll, so the Tab key would stop at it.
   for (const formula of all("span.math")) formula.tabIndex = -1;
 
