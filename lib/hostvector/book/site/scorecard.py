@@ -19,7 +19,7 @@ class Chapter:
 
     link: str
     rows: list[dict[str, str]]
-    anchors: str  # of its earlier titles, as HTML
+    anchors: str = ""  # of its earlier titles, as HTML
 
 
 def chapters_with_claims(notebooks: dict[str, NotebookNode]) -> list[Chapter]:
