@@ -12,7 +12,8 @@ def test_the_switch_leads_to_the_same_place_and_back(visit, home, viewport):
     with visit(home, "notebooks/mosquito.html#exercises", viewport=viewport) as reader:
         page = reader.settle().page
         for language, heading in [("id", "Latihan"), ("en", "Exercises")]:
-            page.locator(".hv-switch").click()
+            box = page.locator(".hv-switch").bounding_box()  # its `click` would scroll the page
+            page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
             page.wait_for_url(lambda url, language=language: ("/id/" in url) == (language == "id"))
             expect(page.locator("html")).to_have_attribute("lang", language)
             expect(reader.settle().page.locator("h2", has_text=heading)).to_be_in_viewport()
