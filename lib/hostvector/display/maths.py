@@ -17,7 +17,8 @@ from .line_breaking import lines_of, width
 
 # Widths are in em.
 A4_WIDTH = 37.0  # the text of an A4 page with margins of an inch, in 12-point type
-LINE_WIDTH = 32.0  # what that leaves beside a short left-hand side
+SCREEN_WIDTH = 40.0  # a chapter's column, to which a matrix may stretch
+LINE_WIDTH = 32.0  # what A4 leaves beside a short left-hand side
 NARROWEST, RELATION, PLACE = 12.0, 1.4, 8.0  # a right-hand side; "="; "row 1, column 2"
 MOST_LINES = 8  # nobody compares two formulas that are longer
 _ROW, _ENTRY = translatable("row {row}"), translatable("row {row}, column {column}")
@@ -39,18 +40,21 @@ def equations(sides: Mapping[Any, Any]) -> Maths:
 
     A key is a SymPy expression, a name such as "mu_h" or "S_h*", or else LaTeX.
     """
-    return aligned(equation_lines(sides.items()))
+    return aligned(equation_lines(sides.items(), widest_matrix=SCREEN_WIDTH))
 
 
 def equation_lines(
-    pairs: Iterable[tuple[Any, Any]], page: float = A4_WIDTH, last: Sequence[sp.Symbol] = ()
+    pairs: Iterable[tuple[Any, Any]],
+    page: float = A4_WIDTH,
+    last: Sequence[sp.Symbol] = (),
+    widest_matrix: float | None = None,
 ) -> list[str]:
     """For each equation (left, right), its rows of an `aligned` block no wider than `page` em.
 
     A left side is as for `equations`, or None for a formula or an inequality that stands alone.
     A matrix that is too wide is given entry by entry.
     """
-    sides = [side for left, right in pairs for side in _sides(left, right, page)]
+    sides = [side for left, right in pairs for side in _sides(left, right, widest_matrix or page)]
     room = page - max((width(left) for left, _ in sides), default=0) - RELATION
     return [f"{left} &{'=' if left else ''} {broken(right, last, room)}" for left, right in sides]
 
