@@ -38,6 +38,14 @@ def test_the_example_runs_and_gives_the_number_beside_it(page):
     assert namespace[name] == pytest.approx(float(stated), abs=5e-4)
 
 
+@pytest.mark.slow
+def test_the_reports_example_finds_that_its_draft_has_the_square_of_r0():
+    text, namespace = (MANUAL / "report.md").read_text("utf-8"), {}
+    exec(re.search(r"```python\n(.*?)```", text, re.DOTALL)[1], namespace)
+    verdicts = [claim.verdict for claim in namespace["report"].claims]
+    assert verdicts[:2] == ["reproduced after a correction", "reproduced"]
+
+
 def test_every_public_name_is_documented():
     text = "".join(page.read_text(encoding="utf-8") for page in MANUAL.glob("*.md"))
     names = [*hv.__all__, *hv.plot.__all__, *(n for n in dir(hv.Model) if not n.startswith("_"))]

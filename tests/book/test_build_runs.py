@@ -13,6 +13,7 @@ from nbformat.v4 import new_code_cell, new_notebook, new_output
 
 from hostvector.book import BookError
 from hostvector.book.run import execute, fingerprints, kernels
+from hostvector.book.run.execute import executed_path, run_notebooks
 
 
 def write(path, code, **metadata):
@@ -218,3 +219,18 @@ def test_ctrl_c_just_as_a_notebook_starts_stops_the_build_and_leaves_no_kernel(
         signal.signal(signal.SIGINT, inherited)
     assert [process.poll() for process in processes] == [-signal.SIGKILL]
     assert not (tmp_path / "ran").exists()
+
+
+def test_a_kernel_does_not_report_a_socket_that_its_shutdown_closed(tmp_path):
+    source = """
+import logging, zmq
+for code in (zmq.ENOTSOCK, zmq.EINVAL):
+    error = zmq.ZMQError(code)
+    record = logging.makeLogRecord({"exc_info": (type(error), error, None)})
+    print(bool(logging.getLogger("tornado.general").filter(record)))
+"""
+    cells = [nbformat.v4.new_code_cell(source)]
+    nbformat.write(nbformat.v4.new_notebook(cells=cells), tmp_path / "a.ipynb")
+    run_notebooks(tmp_path, ["a.ipynb"])
+    (cell,) = nbformat.read(executed_path(tmp_path, "a.ipynb"), 4).cells
+    assert "".join(output.text for output in cell.outputs).split() == ["False", "True"]

@@ -158,7 +158,8 @@ def test_a_search_for_a_standard_term_finds_its_chapter_first(visit, home, query
 
 
 def test_the_words_of_a_search_are_marked_without_breaking_sliders_or_formulas(visit, home):
-    with visit(home, f"{CHAPTER}?highlight=control+beta+fogging") as reader:
+    # In a context of its own, where no earlier search has left its words.
+    with visit(home, f"{CHAPTER}?highlight=control+beta+fogging", viewport=DESKTOP) as reader:
         expect(reader.settle().page.locator("article h1 .highlighted")).to_have_text("fogging")
         assert_works(reader.explorers[0])
         assert not [formula for formula in faulty_formulas(reader.page) if formula["broken"]]

@@ -1,6 +1,7 @@
 """Print a built site as one PDF with Chromium, and link the site's pages to it."""
 
 import html
+import logging
 import os
 import re
 import shutil
@@ -49,6 +50,8 @@ def write_pdf(site: Path) -> Path:
 
 def _assembled(book: Printable, folder: Path) -> PdfWriter:
     printed = _printed(book.whole(), folder / "whole.html")
+    # Cloning adds objects to Chromium's file, and pypdf would report that as a fault.
+    logging.getLogger("pypdf._writer").addFilter(lambda x: "trailer size" not in x.getMessage())
     pdf = PdfWriter(clone_from=printed)
     places = {
         name.lstrip("/"): printed.get_destination_page_number(place) or 0

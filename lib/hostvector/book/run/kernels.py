@@ -24,7 +24,7 @@ from nbformat import NotebookNode
 from papermill.engines import NBClientEngine
 
 from hostvector.book import BookError
-from hostvector.book.run import watch
+from hostvector.book.run import quiet, watch
 from hostvector.book.settings import Execution
 
 ENVIRONMENT = {
@@ -35,8 +35,8 @@ ENVIRONMENT = {
     # A backend inherited from the shell would leave the pages without their figures.
     "MPLBACKEND": "module://matplotlib_inline.backend_inline",
 }
-# Without the first, a kernel may report its own shutdown as an error.
-ARGUMENTS = ["--log-level=CRITICAL", f"--ext={watch.__name__}"]
+# Without the first two, a kernel may report its own shutdown as an error.
+ARGUMENTS = ["--log-level=CRITICAL", f"--ext={quiet.__name__}", f"--ext={watch.__name__}"]
 
 
 @dataclass
