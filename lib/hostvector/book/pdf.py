@@ -14,7 +14,7 @@ from pypdf.generic import IndirectObject
 
 from hostvector.book import BookError
 from hostvector.book.site.printable import Printable
-from hostvector.core.language import language, languages, set_language, tr
+from hostvector.core.language import in_language, tr
 
 NAME = "book.pdf"
 BROWSERS = ("chromium", "chromium-browser", "google-chrome")
@@ -35,16 +35,13 @@ def chromium() -> str:
 
 def write_pdf(site: Path) -> Path:
     """Write `site/book.pdf`, in the language of that site."""
-    book, before = Printable(site.resolve()), language()
-    set_language(book.language if book.language in languages() else before)
-    try:
+    book = Printable(site.resolve())
+    with in_language(book.language):
         with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
             _assembled(book, Path(folder)).write(Path(folder, NAME))
             shutil.move(Path(folder, NAME), site / NAME)
         for page in book.pages:
             _link(page, book.site / NAME)
-    finally:
-        set_language(before)
     return site / NAME
 
 
